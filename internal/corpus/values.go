@@ -1,0 +1,257 @@
+// Package corpus reads and writes data: trees, strings, and pairs of them.
+package corpus
+
+import (
+	"fmt"
+	"iter"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+// Options say how a file is written.
+type Options struct {
+	Encoding string
+	Layout   Layout
+	// Notation says what stands on a side that holds trees: "tree", "words", or "" to tell from the file.
+	Notation string
+	// Quoted words are in Tiburon's double quotes.
+	Quoted bool
+}
+
+// Check reports an option that makes no sense.
+func (o Options) Check() error {
+	switch {
+	case o.Notation != "" && o.Notation != "tree" && o.Notation != "words":
+		return fmt.Errorf("unknown input format %q; use tree or words", o.Notation)
+	case o.Layout != "" && o.Layout != Pairs && o.Layout != Targets && o.Layout != Tiburon:
+		return fmt.Errorf("unknown data format %q; use pairs, targets or tiburon", o.Layout)
+	}
+	return textio.CheckEncoding(o.Encoding)
+}
+
+// Record is one example of a file, or what is wrong with it.
+type Record struct {
+	term.Example
+	Number int // counts examples, from 1
+	Span   diag.Span
+	// Missing is set where a tree should stand and there is a blank line, or a parser's ().
+	Missing bool
+	Err     error
+}
+
+// column reads one side's values in one notation, chosen once per file.
+type column struct {
+	trees, quoted bool
+}
+
+// sampleSize is how many lines decide what a file holds.
+const sampleSize = 1000
+
+// newColumn decides between trees and words by a vote of some sample cells.
+func newColumn(holds term.Kind, o Options, sample []string) column {
+	c := column{holds == term.IsTree && o.Notation != "words", o.Quoted}
+	if !c.trees || o.Notation == "tree" {
+		return c
+	}
+	trees, words, open := 0, 0, 0
+	for _, cell := range sample {
+		switch text := term.Trim(cell); {
+		case open > 0 && text != "":
+			open += term.OpenBrackets(text)
+		case looksLikeTree().MatchString(text), !o.Quoted && quotedLeaf(text):
+			if trees++; text[0] == '(' {
+				open = term.OpenBrackets(text)
+			}
+		case len(term.Words(text)) > 1:
+			words++
+		default:
+			open = 0
+		}
+	}
+	c.trees = trees > 0 && trees >= words
+	return c
+}
+
+var looksLikeTree = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(\(\S|\(\s*\(|\(\s+\S+\s+\(.*\)$|\($|[^\s()"]+\(|"[^"]+"\(|"""\()`)
+})
+
+func quotedLeaf(text string) bool {
+	return len(text) > 2 && text[0] == '"' && strings.IndexByte(text[1:], '"') == len(text)-2
+}
+
+// parse reads one value. It returns the zero Value for a missing tree.
+func (c column) parse(span diag.Span) (term.Value, error) {
+	switch {
+	case !c.trees && c.quoted:
+		words, err := term.ParseQuotedWords(span)
+		return term.OfWords(words), err
+	case !c.trees:
+		return term.OfWords(term.Words(span.Text())), nil
+	case term.Trim(span.Text()) == "":
+		return term.Value{}, nil
+	}
+	quoting := term.Escaped
+	if c.quoted {
+		quoting = term.Verbatim
+	}
+	tree, err := term.ParseTree(span, quoting)
+	if tree == nil {
+		return term.Value{}, err
+	}
+	return term.OfTree(tree), nil
+}
+
+// set parses a span into one of the record's values.
+func (r *Record) set(value *term.Value, c column, span diag.Span) {
+	if r.Err == nil {
+		*value, r.Err = c.parse(span)
+		r.Missing = r.Missing || r.Err == nil && value.Kind == term.Absent
+	}
+}
+
+// ParseValue reads a value given on the command line for a side that holds the given kind.
+func ParseValue(name, text string, holds term.Kind, o Options) (term.Value, error) {
+	span := (&diag.Source{Name: name, Text: text}).Span(0, len(text))
+	value, err := newColumn(holds, o, []string{text}).parse(span)
+	if err == nil && value.Kind == term.Absent {
+		err = diag.Errorf(span, "expected a tree")
+	}
+	return value, err
+}
+
+// File is an open data file.
+type File struct {
+	lines *textio.Lines
+	next  func() (Record, bool)
+	other *File // the second of two parallel files
+	read  int
+	err   error
+}
+
+func open(path string, o Options) (*File, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	lines, err := textio.OpenLines(path, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	if first, ok := lines.Peek(); ok && strings.HasPrefix(first.Text, "% TYPE ") { // heads Tiburon's batches
+		lines.Next()
+	}
+	return &File{lines: lines}, nil
+}
+
+// All yields the records, the malformed ones too. Check Err afterwards.
+func (f *File) All() iter.Seq[Record] {
+	return func(yield func(Record) bool) {
+		for record, ok := f.next(); ok; record, ok = f.next() {
+			f.read++
+			if record.Number = f.read; !yield(record) {
+				return
+			}
+		}
+	}
+}
+
+// Err returns what ended the file early, if anything.
+func (f *File) Err() error {
+	if f.other != nil && f.other.Err() != nil {
+		return f.other.Err()
+	}
+	if err := f.lines.Err(); err != nil {
+		return err
+	}
+	return f.err
+}
+
+// Close releases the file.
+func (f *File) Close() {
+	if f.lines.Close(); f.other != nil {
+		f.other.Close()
+	}
+}
+
+func (f *File) sample() []string {
+	var texts []string
+	for _, line := range f.lines.Sample(sampleSize) {
+		texts = append(texts, line.Text)
+	}
+	return texts
+}
+
+// OpenValues opens a file of one value a line, or of trees over several lines.
+// The values are the records' targets.
+func OpenValues(path string, holds term.Kind, o Options) (*File, error) {
+	f, err := open(path, o)
+	if err == nil {
+		f.readValues(holds, o)
+	}
+	return f, err
+}
+
+func (f *File) readValues(holds term.Kind, o Options) {
+	c, spread := newColumn(holds, o, f.sample()), false
+	f.next = func() (Record, bool) {
+		line, ok := f.lines.Next()
+		// Once trees take several lines, blank lines only set them apart.
+		for ok && spread && term.Trim(line.Text) == "" {
+			line, ok = f.lines.Next()
+		}
+		if !ok {
+			return Record{}, false
+		}
+		if c.trees && f.continues(line.Text) {
+			var whole bool
+			line, whole = f.joinTree(line)
+			spread = spread || whole
+		}
+		record := recordAt(line)
+		record.set(&record.Target, c, record.Span)
+		return record, true
+	}
+}
+
+func recordAt(line textio.Line) Record {
+	return Record{Example: term.Example{Count: 1}, Span: line.Span(0, len(line.Text)), Err: line.Err}
+}
+
+// continues reports whether a Penn tree goes on in the next line. A line that
+// is not indented and could be a whole tree starts a new one, so that a missing
+// bracket costs only its own example.
+func (f *File) continues(first string) bool {
+	text := term.Trim(first)
+	if !strings.HasPrefix(text, "(") || term.OpenBrackets(text) <= 0 {
+		return false
+	}
+	next, ok := f.lines.Peek()
+	if !ok || term.Trim(next.Text) == "" {
+		return false
+	}
+	return term.IsSpace(next.Text[0]) || term.OpenBrackets(next.Text) < 0 || !strings.Contains(text, ")") && len(term.Words(text)) <= 2
+}
+
+// joinTree gathers a tree's lines, and reports whether its brackets closed.
+func (f *File) joinTree(first textio.Line) (textio.Line, bool) {
+	parts, open, err := []string{first.Text}, term.OpenBrackets(first.Text), first.Err
+	indented := false
+	for open > 0 {
+		next, ok := f.lines.Peek()
+		if !ok || term.Trim(next.Text) == "" || indented && next.Text[0] == '(' {
+			break
+		}
+		f.lines.Next()
+		parts, open, indented = append(parts, next.Text), open+term.OpenBrackets(next.Text), term.IsSpace(next.Text[0])
+		if err == nil {
+			err = next.Err
+		}
+	}
+	joined := &diag.Source{Name: first.Name, Text: strings.Join(parts, "\n"), LinesBefore: first.LinesBefore}
+	return textio.Line{Source: joined, Err: err}, open <= 0 || indented
+}

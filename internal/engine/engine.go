@@ -1,0 +1,229 @@
+// Package engine answers questions about machines: weights, counts, best and
+// random derivations, word links. The commands, the builtins and the Go API
+// all call it, so they agree.
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"math/rand/v2"
+
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/forest"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/parallel"
+	"github.com/tgl-lang/tgl/internal/restrict"
+	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/weight"
+)
+
+// Forest is some of a machine's derivations.
+type Forest = restrict.Forest
+
+// Worker holds the memory that one goroutine reuses from example to example.
+// The zero Worker is ready.
+type Worker struct {
+	machine    *ir.Machine
+	restrictor *restrict.Restrictor
+	summer     forest.Summer
+	ranker     forest.Ranker
+	weights    []weight.W
+	costs      []float64
+}
+
+// Derive returns the derivations with a source and a target, either of which
+// may be absent. The forest lives until the worker's next Derive.
+func (w *Worker) Derive(ctx context.Context, m *ir.Machine, source, target term.Value) (*Forest, error) {
+	if w.machine != m {
+		w.machine, w.restrictor = m, restrict.New(m)
+	}
+	return w.restrictor.Derive(ctx, source, target)
+}
+
+// Keep returns a copy of a worker's forest that outlives it.
+func Keep(f *Forest) *Forest {
+	kept := *f
+	kept.Forest = f.Clone()
+	return &kept
+}
+
+func (w *Worker) weightsOf(f *Forest) []weight.W {
+	w.weights = forest.Gather(w.weights, f.Labels, f.Machine.Weights, weight.One)
+	return w.weights
+}
+
+// Total returns the sum of the weights of a forest's derivations.
+func (w *Worker) Total(f *Forest) (weight.W, error) {
+	total, err := w.summer.Total(f.Forest, w.weightsOf(f))
+	return total, restrict.Explain(f.Machine, err)
+}
+
+// Score returns the total weight of one example, whatever its count.
+func (w *Worker) Score(ctx context.Context, m *ir.Machine, example term.Example) (weight.W, error) {
+	f, err := w.Derive(ctx, m, example.Source, example.Target)
+	if err != nil {
+		return weight.Zero, err
+	}
+	return w.Total(f)
+}
+
+// Likelihood returns the log of the product of the examples' weights, which is
+// -Inf if one has no derivation.
+func Likelihood(ctx context.Context, m *ir.Machine, examples []term.Example, threads int) (float64, error) {
+	workers, logs := make([]Worker, parallel.Threads(threads)), make([]float64, len(examples))
+	err := parallel.For(ctx, len(workers), len(examples), func(thread, i int) error {
+		total, err := workers[thread].Score(ctx, m, examples[i])
+		if err != nil {
+			return fmt.Errorf("example %d: %w", i+1, err)
+		}
+		if examples[i].Count > 0 {
+			logs[i] = examples[i].Count * total.Log()
+		}
+		return nil
+	})
+	sum := 0.0
+	for _, log := range logs {
+		sum += log
+	}
+	return sum, err
+}
+
+// ExpectedCounts returns how often a derivation drawn by weight uses each rule that the forest holds.
+func (w *Worker) ExpectedCounts(f *Forest) (map[ir.RuleID]float64, error) {
+	local := make([]float64, len(f.Labels))
+	if _, err := w.summer.Counts(f.Forest, w.weightsOf(f), local); err != nil {
+		return nil, restrict.Explain(f.Machine, err)
+	}
+	counts := map[ir.RuleID]float64{}
+	for i, label := range f.Labels {
+		if label != forest.Glue && !f.Machine.IsHidden(label) {
+			counts[label] = local[i]
+		}
+	}
+	return counts, nil
+}
+
+// Result is one derivation.
+type Result struct {
+	Machine    *ir.Machine
+	Derivation *ir.Derivation
+	Weight     weight.W
+	view       restrict.View
+}
+
+func resultOf(f *Forest, labels []int32) Result {
+	d := f.Derivation(labels)
+	return Result{f.Machine, d, f.Machine.Weight(d), f.Output()}
+}
+
+// Output returns the side that was not observed, or a grammar's parse. With
+// neither side observed, or both, it is the target.
+func (r Result) Output() term.Value { return r.view.Of(r.Machine, r.Derivation) }
+
+// Side returns the derivation's source or target.
+func (r Result) Side(side ir.Side) term.Value { return r.Machine.Value(r.Derivation, side) }
+
+// maxDuplicates bounds the search for another distinct result where duplicates
+// can be dropped only at the root, and so may never end.
+const maxDuplicates = 200_000
+
+// Best lists a forest's derivations from the heaviest down, doing only the work
+// that the caller's loop asks for. With unique, it lists just the best
+// derivation of each result. An error ends the list.
+func (w *Worker) Best(ctx context.Context, f *Forest, unique bool) iter.Seq2[Result, error] {
+	return func(yield func(Result, error) bool) {
+		order := forest.Order{Compare: restrict.CompareLabels(f.Machine)}
+		if unique {
+			order.Identify = f.Identifier()
+		}
+		w.costs = flat.Sized(w.costs, len(f.Labels))
+		for i, each := range w.weightsOf(f) {
+			w.costs[i] = forest.Cost(each)
+		}
+		err := w.ranker.Start(ctx, f.Forest, w.costs, order)
+		var labels []int32
+		var last Result
+		lastCost, duplicates, seen := 0.0, 0, map[string]bool{}
+		for more := true; err == nil; err = ctx.Err() {
+			if labels, more, err = w.ranker.Next(labels[:0]); !more {
+				break
+			}
+			result := resultOf(f, labels)
+			// Products round differently from the costs that rank them; equal ranks must show equal weights.
+			if last.Derivation != nil && (w.ranker.LastCost() == lastCost || last.Weight.Less(result.Weight)) {
+				result.Weight = last.Weight
+			}
+			last, lastCost = result, w.ranker.LastCost()
+			if unique && order.Identify == nil {
+				key := wholeIdentity(f, result)
+				if duplicates++; seen[key] && duplicates > maxDuplicates {
+					err = fmt.Errorf("no further distinct result among the next %d derivations, and there may be none", maxDuplicates)
+					break
+				} else if seen[key] {
+					continue
+				}
+				seen[key], duplicates = true, 0
+			}
+			if !yield(result, nil) {
+				return
+			}
+		}
+		if err != nil {
+			yield(Result{}, restrict.Explain(f.Machine, err))
+		}
+	}
+}
+
+func wholeIdentity(f *Forest, r Result) string {
+	key := fmt.Sprintf("%q", r.Output().Words)
+	if output := r.Output(); output.Kind == term.IsTree {
+		key = output.String()
+	}
+	if f.ShowsBoth() {
+		key += "\n" + r.Side(ir.Source).String()
+	}
+	return key
+}
+
+// Top returns the k best derivations, or all if there are fewer.
+func (w *Worker) Top(ctx context.Context, f *Forest, k int, unique bool) ([]Result, error) {
+	var results []Result
+	if k <= 0 {
+		return nil, nil
+	}
+	for result, err := range w.Best(ctx, f, unique) {
+		if err != nil {
+			return nil, err
+		}
+		if results = append(results, result); len(results) == k {
+			break
+		}
+	}
+	return results, nil
+}
+
+// Sample draws derivations without end, each with probability in proportion to
+// its weight. An empty forest gives none. An error ends the list.
+func (w *Worker) Sample(ctx context.Context, f *Forest, seed uint64) iter.Seq2[Result, error] {
+	return func(yield func(Result, error) bool) {
+		sampler, err := forest.NewSampler(f.Forest, w.weightsOf(f))
+		if _, diverges := errors.AsType[*forest.CycleError](err); diverges {
+			err = fmt.Errorf("%w; to sample, normalize the weights first, as training for 0 iterations does", restrict.Explain(f.Machine, err))
+		}
+		rng := rand.New(rand.NewPCG(seed, 0))
+		var labels []int32
+		for ; sampler != nil && err == nil; err = ctx.Err() {
+			if labels, err = sampler.Draw(labels[:0], rng); err != nil {
+				break
+			}
+			if !yield(resultOf(f, labels), nil) {
+				return
+			}
+		}
+		if err != nil {
+			yield(Result{}, err)
+		}
+	}
+}

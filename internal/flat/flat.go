@@ -1,0 +1,91 @@
+// Package flat holds the pointer-free containers that machines and forests are
+// made of. Their fields are plain arrays, so they can lie in a mapped file.
+package flat
+
+import (
+	"slices"
+	"unsafe"
+)
+
+// Groups is a list of lists: group k is Items[At[k]:At[k+1]].
+type Groups struct {
+	At, Items []int32
+}
+
+// Of returns one group.
+func (g *Groups) Of(key int32) []int32 { return g.Items[g.At[key]:g.At[key+1]] }
+
+// Fill groups the numbers below count by key, keeping their order. Keys lie
+// below keys; an item with a negative key is left out. It reuses g's memory.
+func (g *Groups) Fill(keys, count int, key func(item int32) int32) {
+	at := Zeroed(g.At, keys+2)
+	for item := range int32(count) {
+		if k := key(item); k >= 0 {
+			at[k+2]++
+		}
+	}
+	for k := 2; k < len(at); k++ {
+		at[k] += at[k-1]
+	}
+	g.Items = Sized(g.Items, int(at[keys+1]))
+	for item := range int32(count) {
+		if k := key(item); k >= 0 {
+			g.Items[at[k+1]] = item
+			at[k+1]++
+		}
+	}
+	g.At = at[:keys+1]
+}
+
+// Sized returns a slice of length n with any contents, reusing buffer if it fits.
+func Sized[T any](buffer []T, n int) []T {
+	if n <= cap(buffer) {
+		return buffer[:n]
+	}
+	return make([]T, n, max(n, 2*cap(buffer)))
+}
+
+// Zeroed returns n zero values, reusing buffer if it fits.
+func Zeroed[T any](buffer []T, n int) []T {
+	if n > cap(buffer) {
+		return Sized(buffer, n)
+	}
+	buffer = buffer[:n]
+	clear(buffer)
+	return buffer
+}
+
+// Filled returns n copies of value, reusing buffer if it fits.
+func Filled[T any](buffer []T, n int, value T) []T {
+	buffer = Sized(buffer, n)
+	for i := range buffer {
+		buffer[i] = value
+	}
+	return buffer
+}
+
+// Push is append that doubles. Go grows a large slice by a quarter, which
+// copies an array of millions five times over.
+func Push[T any](s []T, items ...T) []T {
+	if len(s)+len(items) > cap(s) {
+		s = slices.Grow(s, max(len(s), len(items)))
+	}
+	return append(s, items...)
+}
+
+// Bytes views a slice as its memory. T must hold no pointers and no padding.
+func Bytes[T any](s []T) []byte {
+	var item T
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(item)))
+}
+
+// FromBytes is the inverse of Bytes, for data aligned to 8 bytes. It reports
+// whether data holds a whole number of items.
+func FromBytes[T any](data []byte) ([]T, bool) {
+	var item T
+	size := int(unsafe.Sizeof(item))
+	if len(data) == 0 {
+		return nil, true
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(data))), len(data)/size), len(data)%size == 0
+}

@@ -1,0 +1,47 @@
+package flat
+
+// Heap is a binary heap whose least item comes first. Unlike container/heap it
+// does not box its items. Every call on one heap must give the same order.
+type Heap[T any] []T
+
+// Init orders items that were appended directly.
+func (h Heap[T]) Init(less func(a, b T) bool) {
+	for i := len(h)/2 - 1; i >= 0; i-- {
+		h.sink(i, less)
+	}
+}
+
+// Push adds an item.
+func (h *Heap[T]) Push(item T, less func(a, b T) bool) {
+	*h = append(*h, item)
+	s, i := *h, len(*h)-1
+	for ; i > 0 && less(item, s[(i-1)/2]); i = (i - 1) / 2 {
+		s[i] = s[(i-1)/2]
+	}
+	s[i] = item
+}
+
+// Pop removes and returns the least item of a heap that is not empty.
+func (h *Heap[T]) Pop(less func(a, b T) bool) T {
+	s, last := *h, len(*h)-1
+	least := s[0]
+	s[0], *h = s[last], s[:last]
+	if last > 0 {
+		h.sink(0, less)
+	}
+	return least
+}
+
+func (h Heap[T]) sink(i int, less func(a, b T) bool) {
+	item := h[i]
+	for child := 2*i + 1; child < len(h); i, child = child, 2*child+1 {
+		if child+1 < len(h) && less(h[child+1], h[child]) {
+			child++
+		}
+		if !less(h[child], item) {
+			break
+		}
+		h[i] = h[child]
+	}
+	h[i] = item
+}

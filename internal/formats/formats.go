@@ -1,0 +1,89 @@
+// Package formats reads and writes machines in other tools' formats, and writes them as tgl source.
+package formats
+
+import (
+	"bufio"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"unicode"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+// Format is a name that --from and --to take.
+type Format string
+
+// The formats.
+const (
+	Unknown    Format = ""
+	Source     Format = "tgl"
+	Artifact   Format = "tglc"
+	TiburonRTG Format = "tiburon-rtg"
+	TiburonCFG Format = "tiburon-cfg"
+	TiburonXR  Format = "tiburon-xr"
+	TiburonXRS Format = "tiburon-xrs"
+)
+
+var all = []Format{Source, Artifact, TiburonRTG, TiburonCFG, TiburonXR, TiburonXRS}
+
+func (f Format) extension() string { return "." + strings.TrimPrefix(string(f), "tiburon-") }
+
+// Names lists the formats, for help texts.
+func Names() string {
+	names := make([]string, len(all))
+	for i, f := range all {
+		names[i] = string(f)
+	}
+	return strings.Join(names, ", ")
+}
+
+// Choose returns the named format, or if name is empty the one that the path's extension stands for.
+func Choose(name, path string) (Format, error) {
+	for _, f := range all {
+		if name == string(f) || name == "" && textio.Extension(path) == f.extension() {
+			return f, nil
+		}
+	}
+	if name != "" {
+		return Unknown, fmt.Errorf("unknown format %q; the formats are %s", name, Names())
+	}
+	return Unknown, nil
+}
+
+// Read parses a machine in another tool's format. Unless the user named the
+// format, what the file says of itself overrides it. Warnings go to report,
+// which is also the error if there is one.
+func Read(source *diag.Source, format Format, named bool, report *diag.List) (*ir.Machine, error) {
+	return readTiburon(source, format, named, report)
+}
+
+// Write writes a machine as text, or refuses with what the format cannot hold.
+func Write(w *bufio.Writer, m *ir.Machine, format Format, warn func(error)) error {
+	if format == Source {
+		writeSource(w, m, warn)
+		return nil
+	}
+	return writeTiburon(w, m, format)
+}
+
+// MachineName makes an identifier of a file's name.
+func MachineName(path string) string {
+	base, _, _ := strings.Cut(filepath.Base(path), ".")
+	name := strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return r
+		}
+		return '_'
+	}, base)
+	if name = strings.Trim(name, "_"); name == "" {
+		return "machine"
+	}
+	if term.NameLength(name) == 0 || term.IsKeyword(name) {
+		return "m_" + name
+	}
+	return name
+}

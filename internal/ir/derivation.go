@@ -1,0 +1,139 @@
+package ir
+
+import (
+	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/weight"
+)
+
+// Derivation is a tree of rules. A complete one has a hidden start rule on top.
+type Derivation struct {
+	Rule     RuleID
+	Children []*Derivation // as Structure.Children orders them
+}
+
+// Walk visits d's rules in preorder.
+func (d *Derivation) Walk(visit func(RuleID)) {
+	visit(d.Rule)
+	for _, child := range d.Children {
+		child.Walk(visit)
+	}
+}
+
+// Weight multiplies a derivation's rule weights.
+func (m *Machine) Weight(d *Derivation) weight.W {
+	product := m.Weights[d.Rule]
+	for _, child := range d.Children {
+		product = product.Mul(m.Weight(child))
+	}
+	return product
+}
+
+// deleted stands for any subtree. It is compared by address, as "_" may also be a word.
+var deleted = &term.Tree{Label: term.Deleted}
+
+// IsDeleted reports whether t is the leaf that Value puts where no rule looked.
+func IsDeleted(t *term.Tree) bool { return t == deleted }
+
+// Value returns what a derivation builds on one side.
+func (s *Structure) Value(d *Derivation, side Side) term.Value {
+	switch s.Sides[side] {
+	case term.IsTree:
+		tree, _ := s.subtree(d, side, s.Template(d.Rule, side))
+		return term.OfTree(tree)
+	case term.IsString:
+		return term.OfWords(s.AppendYield(nil, d, side))
+	}
+	return term.Value{}
+}
+
+// subtree builds the first tree of tokens, and returns the tokens after it.
+func (s *Structure) subtree(d *Derivation, side Side, tokens []Token) (*term.Tree, []Token) {
+	t, tokens := tokens[0], tokens[1:]
+	if !t.IsHole() {
+		tree := &term.Tree{Label: s.Symbols.Text(t.Symbol)}
+		if t.Arity > 0 {
+			tree.Children = make([]*term.Tree, t.Arity)
+		}
+		for i := range tree.Children {
+			tree.Children[i], tokens = s.subtree(d, side, tokens)
+		}
+		return tree, tokens
+	}
+	if side == Target {
+		return s.Value(d.Children[t.Hole()], side).Tree, tokens
+	}
+	tree := deleted
+	for k, child := range s.Children(d.Rule) {
+		if child.Reads == t.Hole() {
+			tree = overlay(tree, s.Value(d.Children[k], side).Tree)
+		}
+	}
+	return tree, tokens
+}
+
+// overlay joins what two copies saw of one subtree. They must agree.
+func overlay(a, b *term.Tree) *term.Tree {
+	switch {
+	case a == deleted:
+		return b
+	case b == deleted || a.IsLeaf():
+		return a
+	}
+	joined := &term.Tree{Label: a.Label, Children: make([]*term.Tree, len(a.Children))}
+	for i := range a.Children {
+		joined.Children[i] = overlay(a.Children[i], b.Children[i])
+	}
+	return joined
+}
+
+// AppendYield appends the words of a side on which each hole has one child.
+func (s *Structure) AppendYield(words []string, d *Derivation, side Side) []string {
+	for _, t := range s.Template(d.Rule, side) {
+		switch {
+		case t.IsWord():
+			words = append(words, s.Symbols.Text(t.Symbol))
+		case t.IsHole():
+			words = s.AppendYield(words, d.Children[s.Filler(d.Rule, side, t.Hole())], side)
+		}
+	}
+	return words
+}
+
+// Filler returns the child that gives a hole its value, or -1 if the hole is deleted.
+func (s *Structure) Filler(r RuleID, side Side, hole int32) int {
+	if side == Target {
+		return int(hole)
+	}
+	return s.Reader(r, hole)
+}
+
+// ParseTree shows a derivation of a string grammar as a tree labelled by states.
+func (s *Structure) ParseTree(d *Derivation) *term.Tree {
+	if s.IsHidden(d.Rule) {
+		return s.ParseTree(d.Children[0])
+	}
+	tree := &term.Tree{Label: s.States.Text(s.Rules[d.Rule].Head)}
+	for _, t := range s.Template(d.Rule, Target) {
+		if t.IsHole() {
+			tree.Children = append(tree.Children, s.ParseTree(d.Children[t.Hole()]))
+		} else {
+			tree.Children = append(tree.Children, &term.Tree{Label: s.Symbols.Text(t.Symbol)})
+		}
+	}
+	if tree.IsLeaf() {
+		tree.Children = []*term.Tree{{}}
+	}
+	return tree
+}
+
+// RuleTree shows a derivation as a tree, with the given label for each written rule.
+func (s *Structure) RuleTree(d *Derivation, label func(RuleID) string) *term.Tree {
+	if s.IsHidden(d.Rule) {
+		return s.RuleTree(d.Children[0], label)
+	}
+	tree := &term.Tree{Label: label(d.Rule)}
+	for _, child := range d.Children {
+		tree.Children = append(tree.Children, s.RuleTree(child, label))
+	}
+	return tree
+}

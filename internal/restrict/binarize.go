@@ -1,0 +1,167 @@
+package restrict
+
+import (
+	"math"
+
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/forest"
+	"github.com/tgl-lang/tgl/internal/ir"
+)
+
+// binaryGrammar is the context-free grammar of a graph's yields on one side,
+// with two symbols to a production. Rules that begin alike share the symbols
+// for their prefixes, which keeps parsing cubic however long a rule is.
+//
+// Its symbols are, in order: empty, anyWords, the sentence's distinct words,
+// the graph's states, and the prefixes.
+type binaryGrammar struct {
+	firstState, firstPrefix, symbols int32
+
+	unsorted    []production
+	productions []production // grouped by left symbol, as byLeft.At says
+	byLeft      flat.Groups
+	bounds      []bound // by symbol
+	usesAny     bool
+
+	prefixes flat.Pairs
+	sequence []int32
+}
+
+type production struct {
+	head, left, right int32
+	label             int32
+}
+
+const (
+	empty    int32 = iota // derives no words
+	anyWords              // derives one or more: the yield of a deleted subtree
+	firstWord
+)
+
+// bound limits where a symbol can be in a parse of the whole sentence.
+type bound struct {
+	from, to int32 // it starts within [from, to]
+	last     bool  // it ends the sentence
+}
+
+func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence) {
+	b.firstState = firstWord + int32(len(s.distinct))
+	b.firstPrefix = b.firstState + g.states
+	b.symbols, b.unsorted, b.usesAny = b.firstPrefix, b.unsorted[:0], false
+	b.prefixes.Reset()
+	// Backwards, so that kids mostly precede their users and narrow needs few sweeps.
+	for e := int32(len(g.edges)) - 1; e >= 0; e-- {
+		b.spell(m, g, e, side, s)
+		left, last := b.sequence[0], len(b.sequence)-1
+		for _, right := range b.sequence[1:last] {
+			prefix, added := b.prefixes.Intern(left, right, b.symbols)
+			if added {
+				b.unsorted = append(b.unsorted, production{prefix, left, right, forest.Glue})
+				b.symbols++
+			}
+			left = prefix
+		}
+		b.unsorted = append(b.unsorted, production{b.firstState + g.edges[e].head, left, b.sequence[last], g.edges[e].rule})
+	}
+	b.byLeft.Fill(int(b.symbols), len(b.unsorted), func(i int32) int32 { return b.unsorted[i].left })
+	b.productions = flat.Sized(b.productions, len(b.unsorted))
+	for i, original := range b.byLeft.Items {
+		b.productions[i] = b.unsorted[original]
+	}
+	n := int32(len(s.words))
+	b.bounds = flat.Filled(b.bounds, int(b.symbols), bound{0, n, false})
+	if n >= narrowFrom {
+		b.narrow(n)
+	}
+	b.bounds[b.firstState] = bound{0, 0, true}
+}
+
+// spell sets b.sequence to the symbols of an edge's yield, padded to at least two.
+func (b *binaryGrammar) spell(m *ir.Machine, g *graph, e int32, side ir.Side, s *sentence) {
+	rule, kids, sequence := g.edges[e].rule, g.kidsOf(e), b.sequence[:0]
+	for _, t := range m.Template(rule, side) {
+		switch {
+		case t.IsWord():
+			sequence = append(sequence, firstWord+s.numbers[t.Symbol])
+		case !t.IsHole():
+		case side == ir.Target:
+			sequence = append(sequence, b.firstState+kids[t.Hole()])
+		default:
+			before := len(sequence)
+			for k, child := range m.Children(rule) {
+				if child.Reads == t.Hole() {
+					sequence = append(sequence, b.firstState+kids[k])
+				}
+			}
+			if len(sequence) == before && (len(g.free) == 0 || !g.free[g.edges[e].head]) {
+				sequence, b.usesAny = append(sequence, anyWords), true
+			}
+		}
+	}
+	for len(sequence) < 2 {
+		sequence = append(sequence, empty)
+	}
+	b.sequence = sequence
+}
+
+// narrowFrom is the sentence length from which narrow saves more than it costs.
+const narrowFrom = 48
+
+// narrow bounds each symbol by the fewest words it, and what stands to its
+// left and right, can have, and by whether anything can stand there at all.
+// That makes parsing linear for left- and right-linear grammars, and for a
+// tree that fixes the length of its output.
+func (b *binaryGrammar) narrow(n int32) {
+	type extent struct {
+		inside, before, after int32
+		preceded, followed    bool
+	}
+	const never = math.MaxInt32 / 4
+	extents := flat.Filled([]extent(nil), int(b.symbols), extent{never, never, never, false, false})
+	for symbol := range b.firstState {
+		extents[symbol].inside = min(symbol, 1)
+	}
+	extents[b.firstState].before, extents[b.firstState].after = 0, 0
+	changed := true
+	settle := func(visit func(head, left, right *extent, p production)) {
+		for round := 0; changed; round++ {
+			changed = false
+			for i := range b.unsorted {
+				if round%2 == 1 {
+					i = len(b.unsorted) - 1 - i
+				}
+				p := b.unsorted[i]
+				visit(&extents[p.head], &extents[p.left], &extents[p.right], p)
+			}
+		}
+		changed = true
+	}
+	lower := func(least *int32, value int32) {
+		if value < *least {
+			*least, changed = value, true
+		}
+	}
+	raise := func(flag *bool, value bool) {
+		if value && !*flag {
+			*flag, changed = true, true
+		}
+	}
+	settle(func(head, left, right *extent, _ production) { lower(&head.inside, left.inside+right.inside) })
+	settle(func(head, left, right *extent, p production) {
+		lower(&left.before, head.before)
+		lower(&left.after, head.after+right.inside)
+		lower(&right.before, head.before+left.inside)
+		lower(&right.after, head.after)
+		raise(&left.preceded, head.preceded)
+		raise(&left.followed, head.followed || p.right != empty)
+		raise(&right.preceded, head.preceded || p.left != empty)
+		raise(&right.followed, head.followed)
+	})
+	for symbol := b.firstState; symbol < b.symbols; symbol++ {
+		x := extents[symbol]
+		b.bounds[symbol] = bound{x.before, n - x.after - x.inside, !x.followed}
+		if !x.preceded {
+			b.bounds[symbol].to = min(b.bounds[symbol].to, 0)
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package restrict
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/tgl-lang/tgl/internal/forest"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/term"
+)
+
+// Forest is some of a machine's derivations. Its labels are the machine's rules.
+type Forest struct {
+	*forest.Forest
+	Machine  *ir.Machine
+	Observed [2]term.Kind
+
+	order  order
+	shapes []ir.Token // what the labels after the rules stand for, in a forest that follows the source tree
+}
+
+// order is how the tails of a forest's edges relate to their rules' children.
+type order uint8
+
+const (
+	byTarget     order = iota // the children, as they are
+	bySource                  // the children, in the order of the holes they read
+	bySourceTree              // see agreement
+)
+
+// children appends which child of a rule each tail is.
+func (o order) children(positions []int, m *ir.Machine, rule ir.RuleID) []int {
+	children, base := m.Children(rule), len(positions)
+	for k := range children {
+		positions = append(positions, k)
+	}
+	if o == bySource {
+		slices.SortStableFunc(positions[base:], func(a, b int) int { return cmp.Compare(children[a].Reads, children[b].Reads) })
+	}
+	return positions
+}
+
+// Derivation rebuilds a derivation from its labels in preorder, which it may reorder.
+func (f *Forest) Derivation(labels []int32) *ir.Derivation {
+	m := f.Machine
+	if f.order == bySourceTree {
+		root := new(ir.Derivation)
+		rules := slices.DeleteFunc(labels, func(label int32) bool { return int(label) >= len(m.Rules) })
+		(&replay{m, rules}).satisfy(newNeed(root))
+		return root
+	}
+	nodes, links := make([]ir.Derivation, len(labels)), make([]*ir.Derivation, len(labels))
+	var positions []int
+	next := 0
+	var build func() *ir.Derivation
+	build = func() *ir.Derivation {
+		d := &nodes[next]
+		d.Rule = labels[next]
+		next++
+		base := len(positions)
+		positions = f.order.children(positions, m, d.Rule)
+		count := len(positions) - base
+		d.Children, links = links[:count:count], links[count:]
+		for i := range count {
+			k := positions[base+i]
+			d.Children[k] = build()
+		}
+		positions = positions[:base]
+		return d
+	}
+	return build()
+}
+
+// CompareLabels orders a machine's labels by what their rules say.
+func CompareLabels(m *ir.Machine) func(a, b int32) int {
+	return func(a, b int32) int {
+		if int(max(a, b)) >= len(m.Rules) {
+			return 0
+		}
+		return m.CompareRules(a, b)
+	}
+}
+
+// Explain rewords an error about a forest of m so that it names a rule.
+func Explain(m *ir.Machine, err error) error {
+	cycle, ok := errors.AsType[*forest.CycleError](err)
+	if !ok {
+		return err
+	}
+	rule := "a rule"
+	if cycle.Label >= 0 && int(cycle.Label) < len(m.Rules) {
+		rule = "the rule " + m.Describe(cycle.Label)
+	}
+	if cycle.Unbounded {
+		return fmt.Errorf("there is no best derivation: %s lies on a cycle that weighs more than 1, so each turn gives a better one", rule)
+	}
+	return fmt.Errorf("the total weight is infinite: %s lies on a cycle whose derivations do not lose weight fast enough for their sum to converge", rule)
+}
+
+// longEdges yields the tails of each edge that e and the glue below it stand
+// for. The slice is reused.
+func longEdges(f *forest.Forest, e forest.Edge) iter.Seq[[]int32] {
+	return func(yield func([]int32) bool) {
+		var expand func(tails, todo []int32) bool
+		expand = func(tails, todo []int32) bool {
+			for len(todo) > 0 {
+				node := todo[len(todo)-1]
+				todo = todo[:len(todo)-1]
+				switch {
+				case node == forest.Unit:
+				case !f.IsGlue(node):
+					tails = append(tails, node)
+				default:
+					for _, part := range f.EdgesOf(node) {
+						if !expand(tails, append(slices.Clip(todo), part.Right, part.Left)) {
+							return false
+						}
+					}
+					return true
+				}
+			}
+			return yield(tails)
+		}
+		expand(nil, []int32{e.Right, e.Left})
+	}
+}

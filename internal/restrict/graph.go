@@ -1,0 +1,130 @@
+package restrict
+
+import (
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/forest"
+	"github.com/tgl-lang/tgl/internal/ir"
+)
+
+// graph is a machine whose states have been refined by what was observed so
+// far. Each edge applies one rule, and has a kid per child of that rule.
+// State 0 is the root.
+type graph struct {
+	states int32
+	edges  []edge
+	kids   []int32
+	// free marks the states of extra, blind copies, which account for none of
+	// the source's words. It is empty if there are none.
+	free   []bool
+	groups flat.Groups
+	pairs  [][2]int32 // by state: what the stage that made it paired
+}
+
+type edge struct {
+	head   int32
+	rule   ir.RuleID
+	kidsTo int32
+}
+
+// add makes an edge of the kids appended since the last one.
+func (g *graph) add(head int32, rule ir.RuleID) {
+	g.edges = flat.Push(g.edges, edge{head, rule, int32(len(g.kids))})
+}
+
+func (g *graph) kidsOf(e int32) []int32 {
+	if e == 0 {
+		return g.kids[:g.edges[0].kidsTo]
+	}
+	return g.kids[g.edges[e-1].kidsTo:g.edges[e].kidsTo]
+}
+
+func (g *graph) byHead() *flat.Groups {
+	g.groups.Fill(int(g.states), len(g.edges), func(e int32) int32 { return g.edges[e].head })
+	return &g.groups
+}
+
+// stage is a graph under construction, whose states are pairs of numbers.
+type stage struct {
+	*graph
+	items *flat.Pairs
+}
+
+// newStage starts a graph whose root is the pair (a, b). The graph of the stage before stays valid.
+func (r *Restrictor) newStage(a, b int32) *stage {
+	r.turn = 1 - r.turn
+	g := &r.graphs[r.turn]
+	*g = graph{edges: g.edges[:0], kids: g.kids[:0], free: g.free[:0], groups: g.groups, pairs: g.pairs[:0]}
+	r.items.Reset()
+	s := &stage{graph: g, items: &r.items}
+	s.state(a, b)
+	return s
+}
+
+func (s *stage) state(a, b int32) int32 {
+	number, added := s.items.Intern(a, b, s.states+1)
+	if added {
+		s.states++
+		s.pairs = flat.Push(s.pairs, [2]int32{a, b})
+	}
+	return number - 1
+}
+
+// addKid appends the state (a, b) to the kids of the next edge.
+func (s *stage) addKid(a, b int32) { s.kids = flat.Push(s.kids, s.state(a, b)) }
+
+// selectRules returns the machine itself, less the rules that the observed words rule out.
+func (r *Restrictor) selectRules() (*graph, error) {
+	m, s := r.m, r.newStage(ir.Root, 0)
+	add := func(rule ir.RuleID) {
+		if r.admits(rule) {
+			for _, child := range m.Children(rule) {
+				s.addKid(child.State, 0)
+			}
+			s.add(s.state(m.Rules[rule].Head, 0), rule)
+		}
+	}
+	for side := range r.sentences {
+		if !r.sentences[side].given {
+			continue
+		}
+		index, err := m.Words(ir.Side(side))
+		if err != nil {
+			return nil, err
+		}
+		for _, anchor := range r.sentences[side].distinct {
+			for _, rule := range index.Rules.Of(anchor) {
+				add(rule)
+			}
+		}
+		return s.graph, nil
+	}
+	for rule := range ir.RuleID(len(m.Rules)) {
+		add(rule)
+	}
+	return s.graph, nil
+}
+
+// flatten turns a forest back into a graph, for another stage. A rule with k
+// children that was parsed over n words can give n^(k+1) edges.
+func (r *Restrictor) flatten(f *forest.Forest, order order) (*graph, error) {
+	s := r.newStage(f.Root(), 0)
+	var positions []int
+	for state := int32(0); state < s.states && !f.Empty(); state++ {
+		for _, e := range f.EdgesOf(s.pairs[state][0]) {
+			rule := f.Labels[e.Label]
+			positions = order.children(positions[:0], r.m, rule)
+			for tails := range longEdges(f, e) {
+				if err := r.check(4 * len(s.kids)); err != nil {
+					return nil, err
+				}
+				base := len(s.kids)
+				s.kids = flat.Push(s.kids, tails...)
+				for i, tail := range tails {
+					s.kids[base+positions[i]] = s.state(tail, 0)
+				}
+				s.add(state, rule)
+			}
+		}
+	}
+	return s.graph, nil
+}

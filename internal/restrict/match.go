@@ -1,0 +1,183 @@
+package restrict
+
+import (
+	"sort"
+
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/term"
+)
+
+// matcher finds the templates that fit each node of an observed tree.
+type matcher struct {
+	m       *ir.Machine
+	index   *ir.PatternIndex
+	nodes   []treeNode
+	matches []int32 // positions in index.Sorted
+	holes   []int32
+}
+
+// treeNode is a node of an observed tree, in preorder.
+type treeNode struct {
+	ir.Token
+	end                    int32 // the node after its subtree
+	matchesFrom, matchesTo int32 // both -1 until looked up
+}
+
+func (t *matcher) load(m *ir.Machine, tree *term.Tree) {
+	t.m, t.nodes, t.matches = m, t.nodes[:0], t.matches[:0]
+	t.appendTree(tree)
+}
+
+func (t *matcher) appendTree(tree *term.Tree) {
+	at := len(t.nodes)
+	token := ir.Token{Symbol: max(t.m.Symbols.Lookup(tree.Label), ir.NoSymbol), Arity: int32(len(tree.Children))}
+	t.nodes = flat.Push(t.nodes, treeNode{Token: token, matchesFrom: -1, matchesTo: -1})
+	for _, child := range tree.Children {
+		t.appendTree(child)
+	}
+	t.nodes[at].end = int32(len(t.nodes))
+}
+
+// matchesAt returns the templates that fit a node, whatever the state.
+func (t *matcher) matchesAt(node int32) []int32 {
+	n := &t.nodes[node]
+	if n.matchesFrom < 0 {
+		n.matchesFrom = int32(len(t.matches))
+		t.descend(0, len(t.index.Sorted), 0, node)
+		n.matchesTo = int32(len(t.matches))
+	}
+	return t.matches[n.matchesFrom:n.matchesTo]
+}
+
+// descend walks the trie of sorted templates. Those in [from, to) agree on
+// depth tokens, which fit the tree up to node.
+func (t *matcher) descend(from, to, depth int, node int32) {
+	if from == to {
+		return
+	}
+	template := func(i int) []ir.Token { return t.m.Templates.At(t.index.Sorted[i]) }
+	if len(template(from)) == depth {
+		t.matches = append(t.matches, int32(from))
+		return
+	}
+	follow := func(token ir.Token, next int32) {
+		key := token.Key()
+		from += sort.Search(to-from, func(i int) bool { return template(from + i)[depth].Key() >= key })
+		if from < to && template(from)[depth].Key() == key {
+			run := sort.Search(to-from, func(i int) bool { return template(from + i)[depth].Key() > key })
+			t.descend(from, from+run, depth+1, next)
+		}
+	}
+	n := t.nodes[node]
+	follow(ir.Hole(0, ir.NoSymbol), n.end)
+	if n.Symbol != ir.NoSymbol {
+		follow(ir.Hole(0, n.Symbol), n.end)
+		follow(n.Token, node+1)
+	}
+}
+
+// bind reports whether a template fits a node, and leaves each hole's node in t.holes.
+func (t *matcher) bind(template []ir.Token, node int32) bool {
+	t.holes = t.holes[:0]
+	for _, token := range template {
+		switch n := &t.nodes[node]; {
+		case token == n.Token:
+			node++
+		case token.IsHole() && (token.Symbol == ir.NoSymbol || token.Symbol == n.Symbol):
+			t.holes, node = append(t.holes, node), n.end
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+// match pairs states with the nodes of a tree on one side, top-down. Thanks to
+// the index it takes time about linear in its result, whatever the machine's size.
+func (r *Restrictor) match(side ir.Side, tree *term.Tree) (*graph, error) {
+	m, t := r.m, &r.matcher
+	var err error
+	if t.index, err = m.Patterns(side); err != nil {
+		return nil, err
+	}
+	t.load(m, tree)
+	var anchors []ir.Symbol
+	other := &r.sentences[side.Other()]
+	if other.given {
+		words, err := m.Words(side.Other())
+		if err != nil {
+			return nil, err
+		}
+		anchors = words.Anchors
+	}
+	s := r.newStage(ir.Root, 0)
+	for state := int32(0); state < s.states; state++ {
+		if err := r.check(len(s.edges)); err != nil {
+			return nil, err
+		}
+		q, node := s.pairs[state][0], s.pairs[state][1]
+		for _, position := range t.matchesAt(node) {
+			rules := withKey(t.index.Rules.Of(position), q, func(rule ir.RuleID) int32 { return m.Rules[rule].Head })
+			if len(rules) == 0 {
+				continue
+			}
+			t.bind(m.Templates.At(t.index.Sorted[position]), node)
+			if !other.given || len(rules) < 4*len(other.distinct) {
+				r.apply(s, state, side, rules)
+				continue
+			}
+			for _, word := range other.distinct {
+				r.apply(s, state, side, withKey(rules, word, func(rule ir.RuleID) int32 { return anchors[rule] }))
+			}
+		}
+	}
+	return s.graph, nil
+}
+
+// withKey returns the run of sorted rules that have the wanted key.
+func withKey(rules []ir.RuleID, wanted int32, key func(ir.RuleID) int32) []ir.RuleID {
+	rules = rules[sort.Search(len(rules), func(i int) bool { return key(rules[i]) >= wanted }):]
+	if len(rules) == 0 || key(rules[0]) != wanted {
+		return nil
+	}
+	return rules[:sort.Search(len(rules), func(i int) bool { return key(rules[i]) > wanted })]
+}
+
+// apply adds an edge for each admitted rule, whose template the matcher has just bound.
+func (r *Restrictor) apply(s *stage, state int32, side ir.Side, rules []ir.RuleID) {
+	for _, rule := range rules {
+		if !r.admits(rule) {
+			continue
+		}
+		for k, child := range r.m.Children(rule) {
+			if side == ir.Source {
+				k = int(child.Reads)
+			}
+			s.addKid(child.State, r.matcher.holes[k])
+		}
+		s.add(state, rule)
+	}
+}
+
+// matchTarget pairs a graph's states with the nodes of the target tree. After match it completes Deriv.
+func (r *Restrictor) matchTarget(g *graph, tree *term.Tree) (*graph, error) {
+	t, byHead := &r.matcher, g.byHead()
+	t.load(r.m, tree)
+	s := r.newStage(0, 0)
+	for state := int32(0); state < s.states; state++ {
+		if err := r.check(len(s.edges)); err != nil {
+			return nil, err
+		}
+		pair := s.pairs[state]
+		for _, e := range byHead.Of(pair[0]) {
+			if rule := g.edges[e].rule; t.bind(r.m.Template(rule, ir.Target), pair[1]) {
+				for k, kid := range g.kidsOf(e) {
+					s.addKid(kid, t.holes[k])
+				}
+				s.add(state, rule)
+			}
+		}
+	}
+	return s.graph, nil
+}

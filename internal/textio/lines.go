@@ -1,0 +1,124 @@
+package textio
+
+import (
+	"bytes"
+	"io"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+)
+
+// Lines reads a file a line at a time. Lines may end in LF, CRLF or CR.
+type Lines struct {
+	Name string
+
+	path    string
+	stream  *stream
+	decoded bool
+	afterCR bool
+	read    int
+	ahead   []Line
+	err     error
+	partial []byte
+}
+
+// Line is one line without its end. Err is set if its bytes are not text.
+type Line struct {
+	*diag.Source
+	Err error
+}
+
+// Number counts from 1.
+func (l Line) Number() int { return l.LinesBefore + 1 }
+
+// OpenLines opens a file, or standard input for "-".
+func OpenLines(path, encodingName string) (*Lines, error) {
+	s, err := openStream(path)
+	if err != nil {
+		return nil, err
+	}
+	decoded, err := s.decode(encodingName)
+	if err != nil {
+		s.close()
+		return nil, err
+	}
+	return &Lines{Name: DisplayName(path), path: path, stream: s, decoded: decoded}, nil
+}
+
+// Close releases the file.
+func (l *Lines) Close() { l.stream.close() }
+
+// Err returns the failure that ended reading early, if any.
+func (l *Lines) Err() error {
+	if l.err == nil || l.err == io.EOF {
+		return nil
+	}
+	return pathError("read", l.path, l.err)
+}
+
+// Next returns the next line, or false at the end.
+func (l *Lines) Next() (Line, bool) {
+	line, ok := l.Peek()
+	if ok {
+		l.ahead = l.ahead[1:]
+	}
+	return line, ok
+}
+
+// Peek returns the next line without taking it.
+func (l *Lines) Peek() (Line, bool) {
+	if len(l.ahead) == 0 && !l.readAhead() {
+		return Line{}, false
+	}
+	return l.ahead[0], true
+}
+
+// Sample returns up to limit coming lines without taking them. On a pipe it
+// waits only for the first, so a caller that feeds a line at a time gets answers.
+func (l *Lines) Sample(limit int) []Line {
+	for len(l.ahead) < limit {
+		buffered, _ := l.stream.Peek(l.stream.Buffered())
+		mayWait := l.stream.size == 0 && !bytes.Contains(buffered, []byte("\n"))
+		if len(l.ahead) > 0 && mayWait || !l.readAhead() {
+			break
+		}
+	}
+	return l.ahead
+}
+
+func (l *Lines) readAhead() bool {
+	l.partial = l.partial[:0]
+	for ended := false; !ended; {
+		if l.err == nil {
+			_, l.err = l.stream.Peek(1)
+		}
+		if l.err != nil {
+			if l.err != io.EOF || len(l.partial) == 0 {
+				return false
+			}
+			break
+		}
+		ended = l.takeBuffered()
+	}
+	source := &diag.Source{Name: l.Name, Text: string(l.partial), LinesBefore: l.read}
+	l.read++
+	l.ahead = append(l.ahead, Line{source, checkText(source, l.decoded)})
+	return true
+}
+
+// takeBuffered moves buffered bytes to the current line and reports whether it ended.
+func (l *Lines) takeBuffered() bool {
+	chunk, _ := l.stream.Peek(l.stream.Buffered())
+	skip := 0
+	if l.afterCR && chunk[0] == '\n' {
+		skip = 1
+	}
+	end := skip
+	for end < len(chunk) && chunk[end] != '\n' && chunk[end] != '\r' {
+		end++
+	}
+	l.partial = append(l.partial, chunk[skip:end]...)
+	ended := end < len(chunk)
+	l.afterCR = ended && chunk[end] == '\r'
+	_, _ = l.stream.Discard(min(end+1, len(chunk))) // buffered bytes cannot fail
+	return ended
+}
