@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"iter"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
@@ -90,18 +91,25 @@ func Likelihood(ctx context.Context, m *ir.Machine, examples []term.Example, thr
 	return sum, err
 }
 
-// ExpectedCounts returns how often a derivation drawn by weight uses each rule that the forest holds.
-func (w *Worker) ExpectedCounts(f *Forest) (map[ir.RuleID]float64, error) {
+// RuleCount is how often a rule is used.
+type RuleCount struct {
+	Rule  ir.RuleID
+	Count float64
+}
+
+// ExpectedCounts returns how often a derivation drawn by weight uses each of the forest's rules, in their order.
+func (w *Worker) ExpectedCounts(f *Forest) ([]RuleCount, error) {
 	local := make([]float64, len(f.Labels))
 	if _, err := w.summer.Counts(f.Forest, w.weightsOf(f), local); err != nil {
 		return nil, restrict.Explain(f.Machine, err)
 	}
-	counts := map[ir.RuleID]float64{}
+	var counts []RuleCount
 	for i, label := range f.Labels {
 		if label != forest.Glue && !f.Machine.IsHidden(label) {
-			counts[label] = local[i]
+			counts = append(counts, RuleCount{label, local[i]})
 		}
 	}
+	slices.SortFunc(counts, func(a, b RuleCount) int { return int(a.Rule - b.Rule) })
 	return counts, nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -52,6 +53,21 @@ func Choose(name, path string) (Format, error) {
 		return Unknown, fmt.Errorf("unknown format %q; the formats are %s", name, Names())
 	}
 	return Unknown, nil
+}
+
+// Sides returns the sides of the machines in a format, if they are always the same.
+func (f Format) Sides() (sides [2]term.Kind, fixed bool) {
+	_, source, target := f.sides()
+	return [2]term.Kind{source, target}, strings.HasPrefix(string(f), "tiburon-")
+}
+
+// LooksLikeSource reports whether a file with no telling extension starts as a tgl program does.
+func LooksLikeSource(data []byte) bool {
+	head := string(data[:min(len(data), 4096)])
+	first, _, _ := strings.Cut(strings.TrimLeft(head, "\ufeff \t\r\n"), "\n")
+	words := strings.Fields(first)
+	return strings.HasPrefix(first, "//") || len(words) > 1 && !strings.HasPrefix(first, "%") && !strings.HasPrefix(words[1], "%") &&
+		slices.Contains([]string{"grammar", "transducer", "scfg", "let", "fn", "import", "type", "for", "if"}, words[0])
 }
 
 // Read parses a machine in another tool's format. Unless the user named the

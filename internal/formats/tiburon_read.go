@@ -121,7 +121,7 @@ func (r *tiburonReader) start() error {
 	if r.line.next() != 0 {
 		return r.line.Errorf(r.line.At, "the first line should hold only the start state")
 	}
-	r.Start(r.state(start), weight.One)
+	r.Start(r.state(start), weight.One, false)
 	return nil
 }
 

@@ -61,6 +61,7 @@ type Builder struct {
 type start struct {
 	state  State
 	weight weight.W
+	locked bool
 }
 
 // NewBuilder starts an empty machine.
@@ -75,7 +76,9 @@ func NewBuilder(kind Kind, source, target term.Kind, file string) *Builder {
 }
 
 // Start adds a start state.
-func (b *Builder) Start(state State, w weight.W) { b.starts = append(b.starts, start{state, w}) }
+func (b *Builder) Start(state State, w weight.W, locked bool) {
+	b.starts = append(b.starts, start{state, w, locked})
+}
 
 // Add appends a rule.
 func (b *Builder) Add(d *Draft) {
@@ -173,7 +176,7 @@ func (b *Builder) Finish(name string) *Machine {
 	var d Draft
 	for _, s := range b.starts {
 		d.Reset()
-		d.Weight = s.weight
+		d.Weight, d.Locked = s.weight, s.locked
 		d.AddChild(s.state, 0)
 		if !b.IsGrammar() {
 			d.Templates[Source] = append(d.Templates[Source], Hole(0, NoSymbol))
@@ -189,6 +192,14 @@ func (s *Structure) variables(dst []string, r RuleID) []string {
 		return append(dst, strings.Split(s.Texts.Text(text), "\n")...)
 	}
 	return dst
+}
+
+// Variable returns the name of a rule's source hole.
+func (s *Structure) Variable(r RuleID, hole int32) string {
+	if names := s.variables(nil, r); int(hole) < len(names) && names[hole] != "" {
+		return names[hole]
+	}
+	return defaultVariable(int(hole))
 }
 
 // CopyRule fills d with a rule of m, in b's own symbols and states.
@@ -227,7 +238,7 @@ func (m *Machine) Keep(pass func(RuleID) bool) *Machine {
 			continue
 		}
 		if b.CopyRule(&d, m, r); m.IsHidden(r) {
-			b.Start(d.Children[0].State, d.Weight)
+			b.Start(d.Children[0].State, d.Weight, d.Locked)
 		} else {
 			b.Add(&d)
 		}

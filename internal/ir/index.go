@@ -26,8 +26,7 @@ type WordIndex struct {
 	Rules flat.Groups
 }
 
-// StoredIndexes supplies indexes that were built earlier. A method returns
-// nil for an index that it lacks, and an error for one that is damaged.
+// StoredIndexes supplies indexes that were built earlier, or the error that they are damaged.
 type StoredIndexes interface {
 	Patterns(Side) (*PatternIndex, error)
 	Words(Side) (*WordIndex, error)
@@ -74,9 +73,8 @@ func (s *Structure) ByHead() *flat.Groups {
 func (s *Structure) Words(side Side) (*WordIndex, error) {
 	result := s.indexes.words[side].get(func() loaded[WordIndex] {
 		if s.indexes.stored != nil {
-			if index, err := s.indexes.stored.Words(side); index != nil || err != nil {
-				return loaded[WordIndex]{index, err}
-			}
+			index, err := s.indexes.stored.Words(side)
+			return loaded[WordIndex]{index, err}
 		}
 		return loaded[WordIndex]{index: s.indexWords(side)}
 	})
@@ -110,9 +108,8 @@ func (s *Structure) indexWords(side Side) *WordIndex {
 func (s *Structure) Patterns(side Side) (*PatternIndex, error) {
 	result := s.indexes.patterns[side].get(func() loaded[PatternIndex] {
 		if s.indexes.stored != nil {
-			if index, err := s.indexes.stored.Patterns(side); index != nil || err != nil {
-				return loaded[PatternIndex]{index, err}
-			}
+			index, err := s.indexes.stored.Patterns(side)
+			return loaded[PatternIndex]{index, err}
 		}
 		other, err := s.Words(side.Other())
 		if err != nil {

@@ -88,29 +88,22 @@ func (s *Structure) AppendSide(dst []byte, r RuleID, side Side) []byte {
 	if len(tokens) == 0 {
 		return append(dst, "()"...)
 	}
-	names := s.variables(nil, r)
 	return AppendTemplate(dst, tokens,
 		func(dst []byte, t Token) []byte { return term.AppendLabel(dst, s.Symbols.Text(t.Symbol)) },
 		func(dst []byte, t Token) []byte {
 			if t.IsWord() {
 				return term.AppendQuoted(dst, s.Symbols.Text(t.Symbol))
 			}
-			return s.appendHole(dst, r, side, t, names)
+			return s.appendHole(dst, r, side, t)
 		})
 }
 
-func (s *Structure) appendHole(dst []byte, r RuleID, side Side, t Token, names []string) []byte {
+func (s *Structure) appendHole(dst []byte, r RuleID, side Side, t Token) []byte {
 	children, k := s.Children(r), int(t.Hole())
 	if side == Source {
 		k = slices.IndexFunc(children, func(c Child) bool { return c.Reads == t.Hole() })
 	}
-	variable := func(dst []byte) []byte {
-		hole := int(children[k].Reads)
-		if hole < len(names) && names[hole] != "" {
-			return term.AppendName(dst, names[hole])
-		}
-		return append(dst, defaultVariable(hole)...)
-	}
+	variable := func(dst []byte) []byte { return term.AppendName(dst, s.Variable(r, children[k].Reads)) }
 	switch {
 	case s.Kind == Grammar:
 		return s.appendState(dst, children[k].State)

@@ -30,7 +30,7 @@ func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
 	if v == ShowSource && f.Observed[ir.Source] == term.IsTree && m.FirstMustAgree() >= 0 {
 		return nil, fmt.Errorf("the source was given, and the rule %s copies it: ask for the target or the rules", m.Describe(m.FirstMustAgree()))
 	}
-	w := grammarWriter{Forest: f, view: v, builder: ir.NewBuilder(ir.Grammar, term.Absent, v.Kind(m), ""), states: map[int32]ir.State{}}
+	w := grammarWriter{Forest: f, view: v, builder: ir.NewBuilder(ir.Grammar, term.Absent, v.Kind(m.Sides), ""), states: map[int32]ir.State{}}
 	switch rules := f.spelledOut(); {
 	case v == ShowRules:
 		w.keepGlue = rules > max(alwaysSpelled, 10*float64(len(f.Edges)))
@@ -145,7 +145,7 @@ func (w *grammarWriter) addRule(head, label int32, pieces []piece, tails []int32
 		d.Weight = d.Weight.Mul(w.inside[tail]).Writable()
 	}
 	if head == w.Root() {
-		w.builder.Start(d.Children[0].State, d.Weight)
+		w.builder.Start(d.Children[0].State, d.Weight, false)
 	} else {
 		d.Head = w.state(head)
 		w.builder.Add(d)

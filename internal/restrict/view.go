@@ -17,32 +17,35 @@ const (
 	ShowRules // labelled by rule names
 )
 
-// Output returns the view that someone who made these observations is after:
+// OutputView returns the view that someone who made these observations is after:
 // the side that they left out, or the parse of a grammar's string.
-func (f *Forest) Output() View {
-	switch m := f.Machine; {
-	case f.Observed[ir.Target] == term.Absent || f.Observed[ir.Source] != term.Absent:
+func OutputView(sides, observed [2]term.Kind) View {
+	switch {
+	case observed[ir.Target] == term.Absent || observed[ir.Source] != term.Absent:
 		return ShowTarget
-	case !m.IsGrammar():
+	case sides[ir.Source] != term.Absent:
 		return ShowSource
-	case m.Sides[ir.Target] == term.IsString:
+	case sides[ir.Target] == term.IsString:
 		return ShowParse
 	}
 	return ShowTarget
 }
+
+// Output returns the forest's OutputView.
+func (f *Forest) Output() View { return OutputView(f.Machine.Sides, f.Observed) }
 
 // ShowsBoth reports whether a result is a pair, as neither side or both were observed.
 func (f *Forest) ShowsBoth() bool {
 	return !f.Machine.IsGrammar() && (f.Observed[ir.Source] == term.Absent) == (f.Observed[ir.Target] == term.Absent)
 }
 
-// Kind returns what the view gives for a machine.
-func (v View) Kind(m *ir.Machine) term.Kind {
+// Kind returns what the view gives for a machine with these sides.
+func (v View) Kind(sides [2]term.Kind) term.Kind {
 	switch v {
 	case ShowTarget:
-		return m.Sides[ir.Target]
+		return sides[ir.Target]
 	case ShowSource:
-		return m.Sides[ir.Source]
+		return sides[ir.Source]
 	}
 	return term.IsTree
 }

@@ -86,7 +86,6 @@ func AppendName(dst []byte, name string) []byte {
 // Keywords cannot name a variable or a function.
 var Keywords = []string{
 	"and", "break", "continue", "else", "false", "fn", "for", "if", "import", "in", "let", "not", "or", "return", "true",
-	"grammar", "transducer", "scfg", "fst", "tag", "tig", "stag", "stig", "butat", "mbot",
 }
 
 // IsKeyword reports whether name is one of Keywords.

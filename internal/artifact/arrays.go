@@ -1,0 +1,46 @@
+package artifact
+
+import (
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/ir"
+)
+
+// This file lists the arrays that are stored, once for both reading and writing.
+
+// array is one of a machine's flat arrays, seen as bytes.
+type array struct {
+	name  string
+	bytes func() []byte
+	load  func([]byte) bool
+}
+
+func arrayOf[T any](name string, slice *[]T) array {
+	return array{name, func() []byte { return flat.Bytes(*slice) }, func(data []byte) (whole bool) {
+		*slice, whole = flat.FromBytes[T](data)
+		return whole
+	}}
+}
+
+func structureArrays(s *ir.Structure) []array {
+	return []array{
+		arrayOf("symbols.data", &s.Symbols.Data), arrayOf("symbols.ends", &s.Symbols.Ends), arrayOf("symbols.slots", &s.Symbols.Slots),
+		arrayOf("states.data", &s.States.Data), arrayOf("states.ends", &s.States.Ends), arrayOf("states.slots", &s.States.Slots),
+		arrayOf("texts.data", &s.Texts.Data), arrayOf("texts.ends", &s.Texts.Ends),
+		arrayOf("templates.data", &s.Templates.Data), arrayOf("templates.ends", &s.Templates.Ends),
+		arrayOf("rules", &s.Rules), arrayOf("children", &s.AllChildren), arrayOf("notes", &s.Notes), arrayOf("features", &s.AllFeatures),
+	}
+}
+
+func patternArrays(side ir.Side, index *ir.PatternIndex) []array {
+	prefix := side.String() + ".patterns."
+	return []array{arrayOf(prefix+"sorted", &index.Sorted), arrayOf(prefix+"at", &index.Rules.At), arrayOf(prefix+"rules", &index.Rules.Items)}
+}
+
+func wordArrays(side ir.Side, index *ir.WordIndex) []array {
+	prefix := side.String() + ".words."
+	return []array{arrayOf(prefix+"anchors", &index.Anchors), arrayOf(prefix+"at", &index.Rules.At), arrayOf(prefix+"rules", &index.Rules.Items)}
+}
+
+func properties(p *ir.Properties) [6]*ir.RuleID {
+	return [6]*ir.RuleID{&p.Copying, &p.Deleting, &p.Demanding, &p.Extended, &p.ReadsNone, &p.WritesNone}
+}

@@ -1,0 +1,111 @@
+package artifact
+
+import (
+	"bufio"
+	"encoding/binary"
+	"encoding/json"
+	"hash/crc32"
+	"path/filepath"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/term"
+)
+
+// WriteMachine writes an artifact of one machine and no program.
+func WriteMachine(w *bufio.Writer, m *ir.Machine) error {
+	return Write(w, Contents{Definitions: []Definition{{m.Name, 0}}}, []*ir.Machine{m})
+}
+
+// Write writes an artifact, building the machines' indexes. The same input gives the same bytes.
+func Write(w *bufio.Writer, contents Contents, machines []*ir.Machine) error {
+	if err := checkByteOrder(); err != nil {
+		return err
+	}
+	blocks := [][]byte{nil}
+	add := func(data []byte) int {
+		blocks = append(blocks, data)
+		return len(blocks) - 1
+	}
+	index := manifest{Contents: contents}
+	index.Modules = slices.Clone(contents.Modules)
+	for i := range index.Modules {
+		index.Modules[i].Block = add([]byte(index.Modules[i].Text))
+	}
+	var structures []*ir.Structure
+	for _, m := range machines {
+		if !slices.Contains(structures, m.Structure) {
+			entry, err := describe(m.Structure, add)
+			if err != nil {
+				return err
+			}
+			structures, index.Structures = append(structures, m.Structure), append(index.Structures, entry)
+		}
+		index.Machines = append(index.Machines, machineEntry{m.Name, slices.Index(structures, m.Structure), add(flat.Bytes(m.Weights))})
+	}
+	var err error
+	if blocks[0], err = json.Marshal(index); err != nil {
+		return err
+	}
+	writeBlocks(w, blocks)
+	return nil
+}
+
+func describe(s *ir.Structure, add func([]byte) int) (structureEntry, error) {
+	entry := structureEntry{Kind: int(s.Kind), Sides: [2]int{int(s.Sides[0]), int(s.Sides[1])}, Written: s.Written, Blocks: map[string]int{}}
+	if s.File != "" {
+		entry.File = filepath.Base(s.File)
+	}
+	for i, property := range properties(&s.Properties) {
+		entry.Properties[i] = *property
+	}
+	var indexes [2][]array
+	var group errgroup.Group
+	for side := range ir.Side(2) {
+		group.Go(func() error {
+			words, err := s.Words(side)
+			if err != nil {
+				return err
+			}
+			if indexes[side] = wordArrays(side, words); s.Sides[side] != term.IsTree {
+				return nil
+			}
+			patterns, err := s.Patterns(side)
+			if err == nil {
+				indexes[side] = append(indexes[side], patternArrays(side, patterns)...)
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return entry, err
+	}
+	for _, a := range slices.Concat(structureArrays(s), indexes[ir.Source], indexes[ir.Target]) {
+		entry.Blocks[a.name] = add(a.bytes())
+	}
+	return entry, nil
+}
+
+func writeBlocks(w *bufio.Writer, blocks [][]byte) {
+	var zeros [8]byte
+	padding := func(block []byte) []byte { return zeros[:padded(uint64(len(block)))-uint64(len(block))] }
+	le := binary.LittleEndian
+	var directory []byte
+	offset := uint64(headerSize + entrySize*len(blocks))
+	for _, block := range blocks {
+		directory = le.AppendUint64(le.AppendUint64(directory, offset), uint64(len(block)))
+		directory = le.AppendUint64(directory, uint64(crc32.Update(checksum(block), castagnoli(), padding(block))))
+		offset += padded(uint64(len(block)))
+	}
+	header := le.AppendUint32(le.AppendUint32([]byte(Magic), Version), uint32(len(blocks)))
+	header = le.AppendUint32(le.AppendUint64(header, offset), checksum(directory))
+	w.Write(le.AppendUint32(header, checksum(header)))
+	w.Write(directory)
+	for _, block := range blocks {
+		w.Write(block)
+		w.Write(padding(block))
+	}
+}

@@ -1,0 +1,220 @@
+// Package cli is the command line: flags in, calls out, results printed.
+package cli
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	goruntime "runtime"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/formats"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/repl"
+	"github.com/tgl-lang/tgl/internal/runtime"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+// Version is the release. A build may set it with -ldflags.
+var Version = "0.1.0"
+
+// The exit statuses.
+const (
+	statusOK          = 0
+	statusBadInput    = 1
+	statusBadUsage    = 2
+	statusInterrupted = 130
+)
+
+// app holds the flags that every command takes.
+type app struct {
+	json, quiet    bool
+	threads        int
+	seed           uint64
+	encoding, from string
+
+	ctx     context.Context
+	started bool // the flags and arguments were accepted
+	failed  bool // some input was bad, though the rest was done
+}
+
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// asUsage marks an error, if any, as the fault of a flag.
+func asUsage(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return usageError{err}
+		}
+	}
+	return nil
+}
+
+// Main runs a command line and returns its exit status.
+func Main(args []string) int {
+	// Most runs last milliseconds. This untouched block puts off the first collection until the heap is worth it.
+	ballast := make([]byte, 24<<20)
+	defer goruntime.KeepAlive(ballast)
+
+	a := &app{ctx: context.Background()}
+	root := a.rootCommand()
+	root.SetArgs(args)
+	cmd, err := root.ExecuteC()
+	_, badUsage := errors.AsType[usageError](err)
+	switch {
+	case a.ctx.Err() != nil:
+		return statusInterrupted
+	case err != nil && (badUsage || !a.started):
+		diag.Print(os.Stderr, err)
+		fmt.Fprintf(os.Stderr, "usage: %s\nsee `%s --help`\n", cmd.UseLine(), cmd.CommandPath())
+		return statusBadUsage
+	case err != nil:
+		a.report(err)
+	}
+	if a.failed {
+		return statusBadInput
+	}
+	return statusOK
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "tgl",
+		Short: "A typed language for weighted grammars and tree transducers",
+		Long: `tgl is a typed language for weighted grammars and tree transducers. With no command it starts the prompt.
+
+M is a machine: file.tgl or file.tglc, either with :name (without it, the file's last machine),
+or a file in Tiburon's formats. - is standard input or output. .gz and .zst files work everywhere.`,
+		Version: Version, SilenceErrors: true, SilenceUsage: true,
+		RunE: a.prompt,
+	}
+	root.SetVersionTemplate("tgl {{.Version}}\n")
+	flags := root.PersistentFlags()
+	flags.BoolVar(&a.json, "json", false, "print one JSON object a line")
+	flags.BoolVarP(&a.quiet, "quiet", "q", false, "print no progress and no warnings")
+	flags.IntVar(&a.threads, "threads", 0, "how many threads to use (default: all cores)")
+	flags.Uint64Var(&a.seed, "seed", 1, "the seed of all random choices")
+	flags.StringVar(&a.encoding, "encoding", "", "the encoding of data and of other tools' files, such as euc-jp (default utf-8)")
+	flags.StringVar(&a.from, "from", "", "the format of M: "+formats.Names())
+	root.AddCommand(
+		&cobra.Command{Use: "repl [FILE...]", Short: "Start the prompt, after loading the files", Example: "  tgl repl model.tgl", RunE: a.prompt},
+		a.runCommand(), a.checkCommand(), a.fmtCommand(), a.compileCommand(), a.infoCommand(), a.convertCommand(), a.composeCommand(),
+		a.bestCommand(), a.sampleCommand(), a.decodeCommand(), a.deriveCommand(), a.scoreCommand(), a.alignCommand(), a.trainCommand(),
+		&cobra.Command{Use: "version", Short: "Print the version", Example: "  tgl version", Args: cobra.NoArgs, RunE: a.action(a.version)},
+	)
+	return root
+}
+
+func (a *app) checkFlags() error {
+	a.started = true
+	if a.threads < 0 {
+		return usagef("--threads cannot be negative")
+	}
+	_, err := formats.Choose(a.from, "")
+	return asUsage(err, textio.CheckEncoding(a.encoding))
+}
+
+// action wraps a command's work, which Ctrl-C cancels.
+func (a *app) action(work func(args []string) error) func(*cobra.Command, []string) error {
+	return func(_ *cobra.Command, args []string) error {
+		if err := a.checkFlags(); err != nil {
+			return err
+		}
+		ctx, cancel := context.WithCancel(context.Background())
+		a.ctx = ctx
+		interrupts := make(chan os.Signal, 1)
+		signal.Notify(interrupts, os.Interrupt)
+		go func() {
+			<-interrupts
+			cancel()
+			time.Sleep(time.Second) // for work that is blocked on its input
+			os.Exit(statusInterrupted)
+		}()
+		return work(args)
+	}
+}
+
+func (a *app) prompt(_ *cobra.Command, files []string) error {
+	if err := a.checkFlags(); err != nil {
+		return err
+	}
+	return repl.Run(a.options(), files, a.from, "tgl "+Version+". Type :help for help, and Ctrl-D to leave.")
+}
+
+func (a *app) version([]string) error {
+	if a.json {
+		_, err := os.Stdout.Write(object(nil).text("version", Version).end())
+		return err
+	}
+	fmt.Println("tgl", Version)
+	return nil
+}
+
+func (a *app) options() runtime.Options {
+	return runtime.Options{Stdout: os.Stdout, Warn: a.warn, Threads: a.threads, Seed: a.seed, Encoding: a.encoding, Watch: a.watch}
+}
+
+func (a *app) warn(warning error) {
+	if !a.quiet {
+		diag.PrintWarning(os.Stderr, warning)
+	}
+}
+
+// report prints an error that does not stop the command.
+func (a *app) report(err error) {
+	a.failed = true
+	diag.Print(os.Stderr, err)
+}
+
+func (a *app) load(spec string) (*ir.Machine, error) {
+	return runtime.LoadMachine(a.ctx, spec, a.from, a.options())
+}
+
+// oneMachine is the Args of a command that takes M.
+func oneMachine(_ *cobra.Command, args []string) error {
+	switch {
+	case len(args) == 0:
+		return errors.New("name a machine")
+	case len(args) > 1:
+		return errors.New("this version takes one machine, not a cascade; `tgl compose` joins several, and data goes after a flag")
+	}
+	return nil
+}
+
+// output is the flags that say where a machine is saved.
+type output struct{ path, format string }
+
+func (o *output) register(cmd *cobra.Command, fallback, what string) {
+	cmd.Flags().StringVarP(&o.path, "output", "o", fallback, "where to write "+what+"; the extension picks the format")
+	cmd.Flags().StringVar(&o.format, "to", "", "the output's format: "+formats.Names())
+}
+
+// check fails before any work is done that could not be saved.
+func (o *output) check() error {
+	if _, err := runtime.OutputFormat(o.format, o.path); err != nil {
+		return usageError{err}
+	}
+	return textio.CheckWritable(o.path)
+}
+
+// checkSavable fails if the output's format cannot hold a machine like m.
+func (a *app) checkSavable(m *ir.Machine, o output) error {
+	format, _ := runtime.OutputFormat(o.format, o.path) // check has passed
+	if _, foreign := format.Sides(); !foreign {
+		return nil
+	}
+	return formats.Write(bufio.NewWriter(io.Discard), m, format, func(error) {})
+}
+
+func (a *app) save(m *ir.Machine, o output) error {
+	return runtime.SaveMachine(m, o.path, o.format, a.options())
+}

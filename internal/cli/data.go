@@ -1,0 +1,180 @@
+package cli
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tgl-lang/tgl/internal/corpus"
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/engine"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/parallel"
+	"github.com/tgl-lang/tgl/internal/runtime"
+	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+// This file has the flags that name data, and the loop over its examples.
+
+type notationFlags struct {
+	notation string
+	quoted   bool
+}
+
+func (n *notationFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&n.notation, "input-format", "", "what stands on a side that holds trees: tree or words (default: told from the file)")
+	cmd.Flags().BoolVar(&n.quoted, "quoted", false, "words are in double quotes, as Tiburon writes them")
+}
+
+func (a *app) corpusOptions(n notationFlags) corpus.Options {
+	return corpus.Options{Encoding: a.encoding, Notation: n.notation, Quoted: n.quoted}
+}
+
+type dataFlags struct {
+	notationFlags
+	path, layout, sources, targets string
+}
+
+func (d *dataFlags) register(cmd *cobra.Command) {
+	d.notationFlags.register(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&d.path, "data", "", "the examples: source TAB target [TAB count] (default: standard input)")
+	flags.StringVar(&d.layout, "data-format", "", "the layout of --data: pairs, targets or tiburon (default pairs)")
+	flags.StringVar(&d.sources, "sources", "", "a file of sources, parallel to --targets")
+	flags.StringVar(&d.targets, "targets", "", "a file of targets")
+}
+
+func (d *dataFlags) check(machine string) error {
+	inputs := []string{machine, d.sources, d.targets}
+	switch {
+	case d.path != "" && d.sources+d.targets != "":
+		return errors.New("give --data, or --sources and --targets, not both")
+	case d.sources != "" && d.targets == "":
+		return errors.New("--sources needs --targets")
+	case d.layout != "" && d.targets != "":
+		return errors.New("--data-format goes with --data")
+	case d.targets == "":
+		inputs = append(inputs, cmp.Or(d.path, textio.Standard))
+	}
+	return cmp.Or(checkStandardInput(inputs...), corpus.Options{Layout: corpus.Layout(d.layout), Notation: d.notation}.Check())
+}
+
+func checkStandardInput(specs ...string) error {
+	readers := 0
+	for _, spec := range specs {
+		if path, _ := runtime.SplitName(spec); path == textio.Standard {
+			readers++
+		}
+	}
+	if readers > 1 {
+		return errors.New("only one file can come from standard input")
+	}
+	return nil
+}
+
+func (a *app) openExamples(m *ir.Machine, d *dataFlags) (*corpus.File, error) {
+	o := a.corpusOptions(d.notationFlags)
+	o.Layout = corpus.Layout(d.layout)
+	switch {
+	case d.sources != "" && m.IsGrammar():
+		return nil, usagef("a grammar has no source: give --data or --targets alone")
+	case d.sources != "":
+		return corpus.OpenParallel(d.sources, d.targets, m.Sides[ir.Source], m.Sides[ir.Target], o)
+	case d.targets != "":
+		return corpus.OpenValues(d.targets, m.Sides[ir.Target], o)
+	}
+	return corpus.OpenExamples(cmp.Or(d.path, textio.Standard), m.Sides[ir.Source], m.Sides[ir.Target], o)
+}
+
+var (
+	errNoDerivation = errors.New("no derivation")
+	errNoTree       = errors.New("no tree")
+)
+
+// warnAt warns of an example on one line, since a corpus can have thousands of such.
+func (a *app) warnAt(r corpus.Record, what error, consequence string) {
+	a.warn(fmt.Errorf("%s:%d: %w for example %d%s", r.Span.Source.Name, r.Span.Source.Line(r.Span.Start), what, r.Number, consequence))
+}
+
+// readExamples reads all the data, reporting and leaving out what is malformed.
+func (a *app) readExamples(m *ir.Machine, d *dataFlags) ([]term.Example, []corpus.Record, error) {
+	file, err := a.openExamples(m, d)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer file.Close()
+	var examples []term.Example
+	var records []corpus.Record
+	for record := range file.All() {
+		switch {
+		case record.Err != nil:
+			a.report(record.Err)
+		case record.Missing:
+			a.warnAt(record, errNoTree, "; it is skipped")
+		default:
+			examples, records = append(examples, record.Example), append(records, record)
+		}
+	}
+	return examples, records, file.Err()
+}
+
+// batch is a command that prints something for each example of a file.
+type batch struct {
+	// answer appends an example's output, or returns errNoDerivation.
+	answer func(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error)
+	// unanswered appends what keeps the output aligned where there is no answer.
+	unanswered func(dst []byte, r corpus.Record, reason error) []byte
+}
+
+// runBatch answers examples on all threads, and prints the answers in order as they come.
+func (a *app) runBatch(file *corpus.File, b batch) error {
+	type outcome struct {
+		record corpus.Record
+		text   []byte
+		err    error
+	}
+	defer file.Close()
+	workers := make([]engine.Worker, parallel.Threads(a.threads))
+	work := func(thread int, r corpus.Record) outcome {
+		o := outcome{record: r, err: r.Err}
+		if r.Err == nil && r.Missing {
+			o.err = errNoTree
+		} else if r.Err == nil {
+			o.text, o.err = b.answer(nil, &workers[thread], r)
+		}
+		return o
+	}
+	err := textio.WriteFile(textio.Standard, "", func(w *bufio.Writer) error {
+		defer w.Flush()
+		return parallel.Stream(a.ctx, len(workers), file.All(), work, func(o outcome) error {
+			if o.err != nil {
+				w.Flush()
+				o.text = b.unanswered(nil, o.record, a.explain(o.record, o.err))
+			}
+			_, err := w.Write(o.text)
+			return err
+		}, func() { w.Flush() })
+	})
+	if err != nil {
+		return err
+	}
+	return file.Err()
+}
+
+// explain tells the user why an example has no answer, and returns the reason in brief.
+func (a *app) explain(r corpus.Record, err error) error {
+	if err == errNoDerivation || err == errNoTree {
+		a.warnAt(r, err, "")
+		return err
+	}
+	placed, ok := errors.AsType[*diag.Diagnostic](err)
+	if !ok {
+		placed = diag.Errorf(r.Span, "%v", err)
+	}
+	a.report(placed)
+	return errors.New(placed.Message)
+}

@@ -1,0 +1,133 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/textio"
+	"github.com/tgl-lang/tgl/internal/train"
+)
+
+func (a *app) trainCommand() *cobra.Command {
+	o := train.Defaults()
+	var data dataFlags
+	var out output
+	cmd := &cobra.Command{
+		Use: "train M --data FILE -o OUT", Short: "Fit a machine's weights to examples", Args: oneMachine,
+		Long: `Fit a machine's weights to examples, printing the corpus's log-likelihood at each iteration.
+Iteration 0 is under the normalized initial weights.`,
+		Example: "  tgl train model.tgl --data pairs.tsv --normalize pattern --iterations 10 -o trained.tgl",
+		RunE: a.action(func(args []string) error {
+			if err := asUsage(o.Check(), data.check(args[0])); err != nil {
+				return err
+			}
+			if out.path != "" {
+				if err := out.check(); err != nil {
+					return err
+				}
+			}
+			return a.train(args[0], &data, o, out)
+		}),
+	}
+	data.register(cmd)
+	out.register(cmd, "", "the trained machine")
+	flags := cmd.Flags()
+	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "em or viterbi")
+	flags.StringVar((*string)(&o.Normalize), "normalize", string(o.Normalize), "which rules sum to 1: state, root or pattern")
+	flags.IntVar(&o.Iterations, "iterations", o.Iterations, "the most updates of the weights")
+	flags.Float64Var(&o.Tolerance, "tolerance", o.Tolerance, "stop when the log-likelihood changes by less than this share of itself; 0 runs all iterations")
+	flags.Float64Var(&o.Prior, "prior", 0, "a count added to every rule")
+	flags.IntVar(&o.Restarts, "restarts", 0, "further runs from random weights; the most likely run is kept")
+	return cmd
+}
+
+func (a *app) train(spec string, data *dataFlags, o train.Options, out output) error {
+	m, err := a.load(spec)
+	if err != nil {
+		return err
+	}
+	if out.path != "" {
+		if err := a.checkSavable(m, out); err != nil {
+			return err
+		}
+	}
+	examples, records, err := a.readExamples(m, data)
+	if err != nil {
+		return err
+	}
+	var log io.Writer = os.Stdout
+	if out.path == textio.Standard {
+		log = os.Stderr
+	}
+	o.Seed, o.Threads, o.Warn = a.seed, a.threads, a.warn
+	o.Skipped = func(i int) { a.warnAt(records[i], errNoDerivation, "; it is skipped") }
+	o.Iterated = func(step train.Step) { a.logStep(log, step, o.Restarts > 0) }
+	done := a.watch(&o, len(examples))
+	outcome, err := train.Train(a.ctx, m, examples, o)
+	done()
+	if failure, ok := errors.AsType[*train.ExampleError](err); ok {
+		return diag.Errorf(records[failure.Example].Span, "%v", failure.Err)
+	}
+	if err != nil {
+		return err
+	}
+	if o.Restarts > 0 && !a.quiet {
+		fmt.Fprintf(os.Stderr, "kept restart %d, with logprob %.*g\n", outcome.Restart, shownDigits, outcome.LogProb)
+	}
+	if out.path == "" {
+		a.warn(errors.New("the trained machine was not saved: no -o was given"))
+		return nil
+	}
+	return a.save(outcome.Machine, out)
+}
+
+func (a *app) logStep(log io.Writer, step train.Step, restarts bool) {
+	switch o := object(nil).int("iteration", step.Iteration).float("logprob", step.LogProb); {
+	case a.json && restarts:
+		log.Write(o.int("restart", step.Restart).end())
+	case a.json:
+		log.Write(o.end())
+	case a.quiet:
+	case restarts:
+		fmt.Fprintf(log, "restart %d  iteration %d  logprob %.*g\n", step.Restart, step.Iteration, shownDigits, step.LogProb)
+	default:
+		fmt.Fprintf(log, "iteration %d  logprob %.*g\n", step.Iteration, shownDigits, step.LogProb)
+	}
+}
+
+// watch shows a training run's progress, if standard error is a terminal.
+func (a *app) watch(o *train.Options, examples int) (done func()) {
+	if a.quiet || !diag.IsTerminal(os.Stderr) {
+		return func() {}
+	}
+	// A bar that cannot be drawn is no reason to stop, so its errors are dropped.
+	newBar := func(total int, what string) *progressbar.ProgressBar {
+		return progressbar.NewOptions(max(total, 1), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(what),
+			progressbar.OptionShowCount(), progressbar.OptionSetWidth(24), progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionSetRenderBlankState(true))
+	}
+	wipe := func() { fmt.Fprint(os.Stderr, "\r\x1b[K") }
+	bar, skipped, iterated := newBar(examples, "deriving"), o.Skipped, o.Iterated
+	o.Derived = func() { _ = bar.Add(1) }
+	o.Skipped = func(example int) {
+		wipe()
+		skipped(example)
+	}
+	o.Iterated = func(step train.Step) {
+		if step.Restart == 0 && step.Iteration == 0 {
+			bar = newBar((o.Iterations+1)*(o.Restarts+1), "training")
+		}
+		if wipe(); iterated != nil {
+			iterated(step)
+		}
+		_ = bar.Set(step.Restart*(o.Iterations+1) + step.Iteration)
+		bar.Describe(fmt.Sprintf("training, logprob %.7g", step.LogProb))
+	}
+	return wipe
+}

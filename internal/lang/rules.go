@@ -1,0 +1,85 @@
+package lang
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// Rules is consecutive lines of a block. Real grammars have a million rules,
+// so they are kept as one flat run of terms that point into the source.
+type Rules struct {
+	Place
+	Terms   []Term
+	Splices map[int32]Expr // by the Start of their term
+}
+
+// Term is one piece of a rule: the source's bytes [Start, End).
+type Term struct {
+	Start, End int32
+	Arity      int32 // of a Node: how many children follow, in preorder
+	Role       Role
+	Form       Form
+}
+
+// Role is what a term does in its rule.
+type Role uint8
+
+// The roles. StateOf precedes its Node; Demand and Link follow theirs.
+const (
+	Node         Role = iota // a label or a leaf
+	StateOf                  // q in q.x
+	Demand                   // NP in x:NP
+	Link                     // 1 in X[1]
+	Empty                    // ()
+	Arrow                    // ->
+	BothArrow                // <->
+	RuleName                 // r1 in "r1: …"
+	Weight                   // what follows #
+	Tie                      // what follows @
+	Locked                   //
+	FeatureName              //
+	FeatureValue             //
+	StartState               // named after start, and then followed by its Weight and Locked
+	Declared                 // named after states
+	EndOfLine                // spans the whole line
+)
+
+// Form is how a term is spelled.
+type Form uint8
+
+// The forms.
+const (
+	Bare Form = iota // a name or a number
+	Quoted
+	Backticked
+	Spliced
+)
+
+// Unquote returns the text inside double quotes or backticks, with Go's escapes resolved.
+func Unquote(quoted string) (string, error) {
+	quote, inside := quoted[0], quoted[1:len(quoted)-1]
+	if strings.IndexByte(inside, '\\') < 0 {
+		return inside, nil
+	}
+	var text []byte
+	for inside != "" {
+		if len(inside) > 1 && inside[0] == '\\' && (inside[1] == quote || inside[1] == '"') {
+			text, inside = append(text, inside[1]), inside[2:]
+			continue
+		}
+		r, multibyte, rest, err := strconv.UnquoteChar(inside, 0)
+		switch {
+		case err != nil:
+			_, size := utf8.DecodeRuneInString(inside[1:])
+			return "", fmt.Errorf("unknown escape `%s`", inside[:1+size])
+		case multibyte:
+			text = utf8.AppendRune(text, r)
+		default:
+			text = append(text, byte(r))
+		}
+		inside = rest
+	}
+	return string(text), nil
+}

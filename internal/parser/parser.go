@@ -1,0 +1,310 @@
+// Package parser turns tgl source into a syntax tree, and lays source out.
+package parser
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/alecthomas/participle/v2"
+	"github.com/alecthomas/participle/v2/lexer"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/lang"
+)
+
+type parser struct {
+	source *diag.Source
+	report *diag.List
+	depth  int
+
+	slowOnly bool                // for testing the scanner against the grammar
+	observe  func([]token, mode) // is shown every line, for the formatter
+	block    *lang.Block         // the innermost one
+}
+
+// Parse parses a file. It reports every line that is wrong and returns the rest.
+func Parse(source *diag.Source, report *diag.List) []lang.Stmt {
+	return (&parser{source: source, report: report}).body(0, len(source.Text), code)
+}
+
+// Unfinished reports whether text stops inside brackets or after a comma or an arrow.
+func Unfinished(text string) bool {
+	l := lineLexer{source: &diag.Source{Text: text}, text: text}
+	for l.at < len(l.text) && !l.unfinished {
+		l.tokens, l.open = nil, nil
+		l.line()
+		l.at = min(l.at+1, len(l.text))
+	}
+	return l.unfinished
+}
+
+// ParseSignature parses a builtin's signature, such as "len(xs: [T]): int".
+func ParseSignature(text string) (*lang.Func, error) {
+	p := &parser{source: &diag.Source{Name: "<builtin>", Text: text}, report: new(diag.List)}
+	if syntax := parseInside(p, signatureParser(), 0, len(text), inline, ""); syntax != nil {
+		return p.signature(syntax, p.source.Span(0, len(text))), p.report.Err()
+	}
+	return nil, p.report
+}
+
+func (p *parser) span(t token) diag.Span { return p.source.Span(t.Pos.Offset, endOf(t)) }
+
+func (p *parser) place(tokens []token) lang.Place {
+	return lang.Place{At: p.span(tokens[0]).To(p.span(tokens[len(tokens)-1]))}
+}
+
+func (p *parser) name(t token) *lang.Name {
+	return &lang.Name{Place: lang.Place{At: p.span(t)}, Text: t.Value}
+}
+
+func (p *parser) optionalName(t *token) *lang.Name {
+	if t == nil {
+		return nil
+	}
+	return p.name(*t)
+}
+
+// lex reads one logical line of the text before end.
+func (p *parser) lex(at, end int, m mode) (tokens []token, next int, ok bool) {
+	l := lineLexer{source: p.source, text: p.source.Text[:end], mode: m, at: at}
+	err := l.line()
+	if err != nil {
+		p.report.Add(err)
+	} else if p.observe != nil {
+		p.observe(l.tokens, m)
+	}
+	if len(l.text) < end { // an unclosed brace takes the rest
+		l.at = end
+	}
+	return l.tokens, l.at, err == nil
+}
+
+// nested guards a descent into braces or a splice.
+func (p *parser) nested(at int) (leave func(), ok bool) {
+	if p.depth >= maxNesting/10 {
+		p.report.Errorf(p.source.Span(at-1, at), "braces are nested more than %d deep", maxNesting/10)
+		return nil, false
+	}
+	p.depth++
+	return func() { p.depth-- }, true
+}
+
+// parseTokens runs a production over a line, and returns nil after reporting an error.
+func parseTokens[Syntax any](p *parser, grammar *participle.Parser[Syntax], tokens []token, end int, hint string) *Syntax {
+	if len(tokens) > 0 {
+		end = endOf(tokens[len(tokens)-1])
+	}
+	feed, _ := lexer.Upgrade(&tokenFeed{tokens, end}) // a tokenFeed cannot fail
+	syntax, err := grammar.ParseFromLexer(feed)
+	if err == nil {
+		return syntax
+	}
+	at := end
+	if failure, ok := errors.AsType[participle.Error](err); ok {
+		at = failure.Position().Offset
+	}
+	p.report.Add(p.syntaxError(tokens, at, end, hint))
+	return nil
+}
+
+// parseInside lexes and parses all of [start, end).
+func parseInside[Syntax any](p *parser, grammar *participle.Parser[Syntax], start, end int, m mode, hint string) *Syntax {
+	tokens, next, ok := p.lex(skipBlank(p.source.Text[:end], start, true), end, m)
+	if next = skipBlank(p.source.Text[:end], next, true); ok && next < end {
+		p.report.Errorf(p.source.Span(next, next+1), "expected a comma before this")
+		return nil
+	}
+	if !ok {
+		return nil
+	}
+	return parseTokens(p, grammar, tokens, end, hint)
+}
+
+func (p *parser) syntaxError(tokens []token, at, end int, hint string) *diag.Diagnostic {
+	i := slices.IndexFunc(tokens, func(t token) bool { return t.Pos.Offset >= at })
+	// An optional part that fails is blamed on its first token, but the fault is in what follows.
+	if i > 0 && slices.Contains(leadsSomething, tokens[i].Value) && tokens[i-1].Type != punctToken {
+		if i++; i == len(tokens) {
+			i = -1
+		}
+	}
+	if i < 0 {
+		err := diag.Errorf(p.source.Span(end, end), "something is missing here")
+		if len(tokens) > 0 {
+			err.Message = "something is missing after `" + abridge(tokens[len(tokens)-1].Value) + "`"
+		}
+		return err.WithHint("%s", hint)
+	}
+	t := tokens[i]
+	err := diag.Errorf(p.span(t), "unexpected `%s`", abridge(t.Value)).WithHint("%s", hint)
+	switch inRule := hint == ruleHint; {
+	case t.Type == keywordToken && inRule:
+		err.WithHint("a state named like a keyword takes backticks: `%s`; a word takes quotes", t.Value)
+	case t.Type == numberToken && inRule:
+		err.WithHint(`a weight follows #; to write a word, quote it: "%s"`, t.Value)
+	case inRule && i > 0 && tokens[i-1].Value == "#":
+		err.WithHint("a weight is a number such as 0.5, 1e-9 or e^-3000; a comment starts with //")
+	case t.Value == "," && inRule:
+		err.WithHint("children are separated by spaces")
+	case t.Value == "#" || t.Value == "%" && i == 0:
+		err.WithHint("a comment starts with //")
+	case t.Value == "->" && !inRule:
+		err.WithHint("rules go inside a block, such as grammar g: tree { … }")
+	}
+	return err
+}
+
+var leadsSomething = []string{"#", "@", "+", "-", "*", "/", "==", "!=", "<", ">", "<=", ">=", "and", "or", "."}
+
+func abridge(text string) string {
+	if text[0] == '{' {
+		return "{"
+	}
+	if runes := []rune(text); len(runes) > 30 {
+		return string(runes[:30]) + "…"
+	}
+	return text
+}
+
+// braces parses the statements or rules in a pair of braces.
+func (p *parser) braces(t token, m mode) []lang.Stmt {
+	leave, ok := p.nested(t.Pos.Offset + 1)
+	if !ok {
+		return nil
+	}
+	defer leave()
+	return p.body(t.Pos.Offset+1, endOf(t)-1, m)
+}
+
+func (p *parser) body(at, end int, m mode) []lang.Stmt {
+	var body []lang.Stmt
+	text := p.source.Text[:end]
+	for {
+		if at = skipBlank(text, at, true); at == end {
+			return body
+		}
+		if text[at] == ';' {
+			if at++; p.observe != nil {
+				p.observe([]token{{Type: punctToken, Value: ";", Pos: lexer.Position{Offset: at - 1}}}, inline)
+			}
+			continue
+		}
+		if m == rule && !startsStatement(text[at:]) {
+			at = p.ruleLine(p.currentRules(&body, at), at, end)
+			continue
+		}
+		tokens, next, ok := p.lex(at, end, code)
+		at = next
+		var syntax *statementSyntax
+		if ok {
+			syntax = parseTokens(p, statementParser(), tokens, end, statementHint(tokens))
+		}
+		if syntax != nil {
+			body = append(body, p.statement(syntax, m))
+		} else {
+			body = append(body, p.salvage(tokens, m)...)
+		}
+	}
+}
+
+// startsStatement tells the code in a block from its rules.
+func startsStatement(text string) bool {
+	for _, keyword := range []string{"for", "if", "let", "else"} {
+		if rest, ok := strings.CutPrefix(text, keyword); ok && (strings.HasPrefix(rest, " ") || strings.HasPrefix(rest, "\t")) {
+			return !strings.HasPrefix(strings.TrimLeft(rest, " \t"), "->")
+		}
+	}
+	return false
+}
+
+func statementHint(tokens []token) string {
+	switch first := tokens[0]; {
+	case first.Value == "let":
+		return "a definition is: let name = value"
+	case first.Value == "fn":
+		return "a function is: fn name(x: type, …): type { … }"
+	case first.Value == "for":
+		return "a loop is: for name in values { … }"
+	case first.Value == "if":
+		return "a choice is: if condition { … } else { … }"
+	case first.Value == "import":
+		return `an import is: import "std/name" or import "./file.tgl"`
+	case slices.Contains(blockKinds, first.Value):
+		return "a machine is: grammar name: tree { … } or transducer name: tree -> string { … }"
+	}
+	return ""
+}
+
+// salvage keeps the name that a bad line meant to define, so that its uses raise no further errors.
+func (p *parser) salvage(tokens []token, m mode) []lang.Stmt {
+	if m == rule {
+		p.block.Broken = true
+	}
+	if len(tokens) < 2 || tokens[1].Type != nameToken || tokens[0].Value != "let" && tokens[0].Value != "fn" && !slices.Contains(blockKinds, tokens[0].Value) {
+		return nil
+	}
+	name := p.name(tokens[1])
+	return []lang.Stmt{&lang.Let{Place: name.Place, Pattern: &lang.Pattern{Place: name.Place, Name: name}, Value: &lang.Bad{Place: name.Place}}}
+}
+
+func (p *parser) statement(s *statementSyntax, m mode) lang.Stmt {
+	place := p.place(s.Tokens)
+	switch {
+	case s.Import != nil:
+		return &lang.Import{Place: place, Path: p.text(s.Import.Path), As: p.optionalName(s.Import.As)}
+	case s.Alias != nil:
+		return &lang.Alias{Place: place, Name: p.name(s.Alias.Name), Type: p.typeExpr(&s.Alias.Type)}
+	case s.Let != nil:
+		return &lang.Let{Place: place, Pattern: p.patterns(&s.Let.Pattern), Type: p.typeExpr(s.Let.Type), Value: p.expr(&s.Let.Value)}
+	case s.For != nil:
+		return &lang.For{Place: place, Pattern: p.patterns(&s.For.Pattern), In: p.expr(&s.For.In), Body: p.braces(s.For.Body, m)}
+	case s.If != nil:
+		return p.ifStatement(s.If, m)
+	case s.Jump != "":
+		return &lang.Jump{Place: place, Break: s.Jump == "break"}
+	case s.Return:
+		return &lang.Return{Place: place, Value: p.expr(s.Value)}
+	case s.Simple.Right != nil:
+		return &lang.Assign{Place: place, Target: p.expr(&s.Simple.Left), Op: strings.TrimSuffix(s.Simple.Op, "="), Value: p.expr(s.Simple.Right)}
+	}
+	value := p.expr(&s.Simple.Left)
+	switch value := value.(type) {
+	case *lang.Func:
+		if value.Name != nil {
+			return &lang.FuncDecl{Place: place, Func: value}
+		}
+	case *lang.Block:
+		if value.Name != "" && s.Tokens[0].Type == keywordToken {
+			name := p.name(s.Tokens[1])
+			return &lang.Let{Place: place, Pattern: &lang.Pattern{Place: name.Place, Name: name}, Value: value}
+		}
+	}
+	return &lang.ExprStmt{Place: place, Value: value}
+}
+
+func (p *parser) ifStatement(s *ifSyntax, m mode) *lang.If {
+	statement := &lang.If{Place: p.place(s.Tokens), Condition: p.expr(s.Condition), Then: p.braces(s.Then, m)}
+	if s.ElseIf != nil {
+		statement.Else = []lang.Stmt{p.ifStatement(s.ElseIf, m)}
+	} else if s.Else != nil {
+		statement.Else = p.braces(*s.Else, m)
+	}
+	return statement
+}
+
+func (p *parser) patterns(s *patternsSyntax) *lang.Pattern {
+	whole := &lang.Pattern{Place: p.place(s.Tokens)}
+	for _, part := range s.Parts {
+		if part.Name != nil {
+			name := p.name(*part.Name)
+			whole.Parts = append(whole.Parts, &lang.Pattern{Place: name.Place, Name: name})
+		} else {
+			whole.Parts = append(whole.Parts, p.patterns(part.Tuple))
+		}
+	}
+	if len(whole.Parts) == 1 {
+		return whole.Parts[0]
+	}
+	return whole
+}

@@ -1,0 +1,184 @@
+package parser
+
+import (
+	"strings"
+
+	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/term"
+)
+
+// scanRule is the fast path for the rules that large files are made of: one
+// line, no splice, usual spacing. It makes the terms that the grammar would,
+// with no tokens and no reflection, and gives up on anything else, errors
+// included, which the grammar then reads. It returns where the line ends.
+func scanRule(terms []lang.Term, text string, at int) ([]lang.Term, int, bool) {
+	s := ruleScanner{text: text, at: at, terms: terms}
+	if !s.rule() {
+		return nil, 0, false
+	}
+	return append(s.terms, lang.Term{Role: lang.EndOfLine, Start: int32(at), End: int32(s.end)}), s.at, true
+}
+
+type ruleScanner struct {
+	text    string
+	at, end int // end is that of the last thing taken
+	terms   []lang.Term
+}
+
+func (s *ruleScanner) peek() byte {
+	if s.at < len(s.text) {
+		return s.text[s.at]
+	}
+	return '\n'
+}
+
+// space passes spaces and returns the next byte.
+func (s *ruleScanner) space() byte {
+	for s.at < len(s.text) && (s.text[s.at] == ' ' || s.text[s.at] == '\t') {
+		s.at++
+	}
+	return s.peek()
+}
+
+func (s *ruleScanner) take(c byte) bool {
+	if s.peek() != c {
+		return false
+	}
+	s.at++
+	s.end = s.at
+	return true
+}
+
+func (s *ruleScanner) add(role lang.Role, form lang.Form, length int) bool {
+	s.end = s.at + length
+	s.terms = append(s.terms, lang.Term{Start: int32(s.at), End: int32(s.end), Role: role, Form: form})
+	s.at = s.end
+	return length > 0
+}
+
+func (s *ruleScanner) literal(role lang.Role, text string) bool {
+	return strings.HasPrefix(s.text[s.at:], text) && s.add(role, lang.Bare, len(text))
+}
+
+func (s *ruleScanner) atom(role lang.Role) bool {
+	c, form := s.peek(), lang.Quoted
+	if c != '"' && c != '`' {
+		length := term.NameLength(s.text[s.at:])
+		return length > 0 && !term.IsRuleKeyword(s.text[s.at:s.at+length]) && s.add(role, lang.Bare, length)
+	}
+	end := quotedEnd(s.text, s.at)
+	if end < 0 {
+		return false
+	}
+	if c == '`' {
+		form = lang.Backticked
+	}
+	_, err := lang.Unquote(s.text[s.at:end])
+	return err == nil && s.add(role, form, end-s.at)
+}
+
+func (s *ruleScanner) number(role lang.Role) bool {
+	rest := s.text[s.at:]
+	digits := strings.TrimPrefix(rest, "-")
+	return digits != "" && (isDigit(digits[0]) || strings.HasPrefix(rest, "e^")) && s.add(role, lang.Bare, numberLength(rest, true))
+}
+
+func (s *ruleScanner) rule() bool {
+	first := len(s.terms)
+	if !s.atom(lang.RuleName) {
+		return false
+	}
+	if !s.take(':') {
+		s.at, s.terms = int(s.terms[first].Start), s.terms[:first]
+	}
+	if !s.side() {
+		return false
+	}
+	sides := 1
+	for ; s.literal(lang.Arrow, "->") || s.literal(lang.BothArrow, "<->"); sides++ {
+		if !s.side() {
+			return false
+		}
+	}
+	return sides > 1 && s.marks()
+}
+
+// side reads items up to something that cannot start one.
+func (s *ruleScanner) side() bool {
+	var room [16]int
+	open, first := room[:0], len(s.terms) // the nodes whose children are being read
+	for {
+		if c := s.space(); c == ')' && len(open) > 0 {
+			if s.take(')'); s.terms[open[len(open)-1]].Arity == 0 || !s.endsItem() {
+				return false
+			}
+			open = open[:len(open)-1]
+			continue
+		}
+		node := len(s.terms)
+		if !s.literal(lang.Empty, "()") && !s.atom(lang.Node) {
+			return len(open) == 0 && node > first
+		}
+		if len(open) > 0 {
+			s.terms[open[len(open)-1]].Arity++
+		}
+		if s.terms[node].Role == lang.Node {
+			if s.take('.') {
+				if s.terms[node].Role, node = lang.StateOf, node+1; !s.atom(lang.Node) {
+					return false
+				}
+			}
+			if s.take(':') && !s.atom(lang.Demand) || s.take('[') && !(s.number(lang.Link) && s.take(']')) {
+				return false
+			}
+			if len(open) < term.MaxDepth && s.take('(') {
+				open = append(open, node)
+				continue
+			}
+		}
+		if !s.endsItem() {
+			return false
+		}
+	}
+}
+
+func (s *ruleScanner) endsItem() bool {
+	c := s.peek()
+	return c == ' ' || c == ')' || c == '\n' || c == '\t'
+}
+
+func (s *ruleScanner) marks() bool {
+	for ok := true; ok; {
+		switch c := s.space(); {
+		case c == '\n':
+			return true
+		case strings.HasPrefix(s.text[s.at:], "//"):
+			s.at = lineEnd(s.text, s.at)
+		case s.take('#'):
+			s.space()
+			ok = s.number(lang.Weight)
+		case s.take('@'):
+			s.space()
+			ok = s.number(lang.Tie)
+		case s.take('{'):
+			ok = s.features()
+		default:
+			ok = s.literal(lang.Locked, "locked") && s.endsItem()
+		}
+	}
+	return false
+}
+
+func (s *ruleScanner) features() bool {
+	for {
+		if s.space(); !s.atom(lang.FeatureName) || !s.take(':') {
+			return false
+		}
+		if s.space(); !s.number(lang.FeatureValue) {
+			return false
+		}
+		if s.space(); !s.take(',') {
+			return s.take('}')
+		}
+	}
+}

@@ -1,0 +1,202 @@
+package repl
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/runtime"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+type command struct {
+	name, usage, doc string
+	run              func(r *repl, ctx context.Context, argument string) error
+}
+
+func commands() []command {
+	return []command{
+		{":help", "[NAME]", "this list, or what a builtin, function or variable is", (*repl).help},
+		{":type", "EXPRESSION", "its type, without running it", (*repl).showType},
+		{":time", "STATEMENT", "run it and say how long it took", (*repl).time},
+		{":names", "", "what has been defined", (*repl).listNames},
+		{":load", "FILE", "run a .tgl file here, or bind the machines of any other", (*repl).load},
+		{":reload", "", "load the same files again", (*repl).reload},
+		{":save", "[NAME] FILE", "save a machine, or else all that you typed as a program", (*repl).save},
+		{":quit", "", "leave, as Ctrl-D does", func(r *repl, _ context.Context, _ string) error { r.quit = true; return nil }},
+	}
+}
+
+func commandNames() []string {
+	var names []string
+	for _, c := range commands() {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+// splitCommand returns the command that text starts with, in full if a prefix is enough to tell, or "".
+func splitCommand(text string) (name, argument string) {
+	if text = strings.TrimSpace(text); !strings.HasPrefix(text, ":") {
+		return "", ""
+	}
+	name = strings.Fields(text)[0]
+	argument = strings.TrimSpace(text[len(name):])
+	if matches := withPrefix(commandNames(), name); len(matches) == 1 {
+		name = matches[0]
+	}
+	return name, argument
+}
+
+func (r *repl) command(ctx context.Context, name, argument string) error {
+	for _, c := range commands() {
+		switch {
+		case c.name != name:
+		case argument == "" && c.usage != "" && !strings.HasSuffix(c.usage, "]"):
+			return fmt.Errorf("write %s %s", c.name, c.usage)
+		default:
+			return c.run(r, ctx, argument)
+		}
+	}
+	return fmt.Errorf("unknown command %s; the commands are %s", name, strings.Join(commandNames(), " "))
+}
+
+func (r *repl) help(_ context.Context, name string) error {
+	switch binding := r.Lookup(name); {
+	case name == "":
+		fmt.Println("Type a statement, an expression or a whole block. Tab completes, and Ctrl-C stops a computation.")
+		for _, c := range commands() {
+			fmt.Printf("  %-20s %s\n", c.name+" "+c.usage, c.doc)
+		}
+		fmt.Println("`:help builtins` lists the builtins. The standard modules are " + strings.Join(runtime.StandardModules(), ", ") + ".")
+	case binding != nil:
+		fmt.Println(runtime.BindingHelp(binding))
+	case runtime.BuiltinHelp(name) != "":
+		fmt.Println(runtime.BuiltinHelp(name))
+		for _, field := range withPrefix(runtime.BuiltinNames(), name+".") {
+			fmt.Println(runtime.BuiltinHelp(field))
+		}
+	case name == "builtins":
+		fmt.Println(strings.Join(runtime.BuiltinNames(), " "))
+	default:
+		return r.helpOnType(name)
+	}
+	return nil
+}
+
+func (r *repl) helpOnType(name string) error {
+	fields := withPrefix(runtime.BuiltinNames(), name+".")
+	for _, field := range fields {
+		fmt.Println(runtime.BuiltinHelp(field))
+	}
+	if len(fields) > 0 {
+		return nil
+	}
+	if nearest := diag.Nearest(name, slices.Values(append(r.Names(), runtime.BuiltinNames()...))); nearest != "" {
+		return fmt.Errorf("nothing is called `%s`; did you mean `%s`?", name, nearest)
+	}
+	return fmt.Errorf("nothing is called `%s`", name)
+}
+
+func (r *repl) showType(_ context.Context, expression string) error {
+	t, err := r.TypeOf(expression)
+	if err == nil {
+		fmt.Println(t)
+	}
+	return err
+}
+
+func (r *repl) time(ctx context.Context, statement string) error {
+	start := time.Now()
+	err := r.eval(ctx, statement)
+	if err == nil {
+		fmt.Printf("took %.4f s\n", time.Since(start).Seconds())
+	}
+	return err
+}
+
+func (r *repl) listNames(context.Context, string) error {
+	for _, binding := range r.Bindings() {
+		heading, _, _ := strings.Cut(runtime.BindingHelp(binding), "\n")
+		fmt.Println(heading)
+	}
+	return nil
+}
+
+// asPath takes quotes off a path, and expands ~ as a shell would.
+func asPath(argument string) string {
+	if unquoted, err := strconv.Unquote(argument); err == nil {
+		argument = unquoted
+	}
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(argument, "~/") {
+		return filepath.Join(home, argument[2:])
+	}
+	return argument
+}
+
+func (r *repl) load(ctx context.Context, argument string) error {
+	path := asPath(argument)
+	// A file with an error is remembered too: the next step is to mend it and reload.
+	if _, err := os.Stat(path); err == nil && !slices.Contains(r.loaded, path) {
+		r.loaded = append(r.loaded, path)
+	}
+	names, err := r.Load(ctx, path, r.format)
+	if len(names) > 12 {
+		names = append(names[:12], "…")
+	}
+	if err == nil {
+		fmt.Println(strings.TrimSuffix("loaded "+path+": "+strings.Join(names, ", "), ": "))
+	}
+	return err
+}
+
+func (r *repl) reload(ctx context.Context, _ string) error {
+	if len(r.loaded) == 0 {
+		return errors.New("no file has been loaded")
+	}
+	for _, path := range r.loaded {
+		if err := r.load(ctx, strconv.Quote(path)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *repl) save(_ context.Context, argument string) (err error) {
+	name, rest, two := strings.Cut(argument, " ")
+	path := asPath(argument)
+	switch m := r.Machine(name); {
+	case two && m != nil:
+		path = asPath(strings.TrimSpace(rest))
+		err = runtime.SaveMachine(m, path, "", r.Options)
+	case two && path == argument:
+		return fmt.Errorf("`%s` is not a machine; a path with spaces goes in quotes", name)
+	case textio.Extension(path) != ".tgl":
+		return errors.New("what you typed is saved as a .tgl file; to save a machine, write :save NAME FILE")
+	case slices.ContainsFunc(r.loaded, func(loaded string) bool { return sameFile(loaded, path) }):
+		return fmt.Errorf("%s was loaded, and the saved program imports it; choose another name", path)
+	default:
+		err = textio.WriteFile(path, "", func(w *bufio.Writer) error {
+			_, err := w.WriteString(r.Transcript(filepath.Dir(path)))
+			return err
+		})
+	}
+	if err == nil {
+		fmt.Println("saved", path)
+	}
+	return err
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}

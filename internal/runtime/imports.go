@@ -1,0 +1,81 @@
+package runtime
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path/filepath"
+	"strings"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/textio"
+	"github.com/tgl-lang/tgl/stdlib"
+)
+
+// importer finds imports on disk and in the standard library.
+type importer struct {
+	encoding string
+	known    map[string]*diag.Source
+}
+
+func newImporter(encoding string) *importer { return &importer{encoding, map[string]*diag.Source{}} }
+
+func identity(path string) string {
+	if real, err := filepath.EvalSymlinks(path); err == nil {
+		path = real
+	}
+	if absolute, err := filepath.Abs(path); err == nil {
+		return absolute
+	}
+	return path
+}
+
+func (im *importer) remember(source *diag.Source) { im.known[identity(source.Name)] = source }
+
+func isStandard(path string) bool { return strings.HasPrefix(path, "std/") }
+
+// StandardModules lists what can be imported from the standard library.
+func StandardModules() []string {
+	names, _ := fs.Glob(stdlib.Files, "*.tgl") // the pattern is sound
+	for i, name := range names {
+		names[i] = "std/" + strings.TrimSuffix(name, ".tgl")
+	}
+	return names
+}
+
+func (im *importer) find(from *diag.Source, path string) (*diag.Source, error) {
+	if isStandard(path) {
+		text, err := stdlib.Files.ReadFile(strings.TrimPrefix(path, "std/") + ".tgl")
+		if err != nil {
+			return nil, fmt.Errorf("the standard library has no such module; it has %s", strings.Join(StandardModules(), ", "))
+		}
+		if im.known[path] == nil {
+			im.known[path] = &diag.Source{Name: path, Text: string(text)}
+		}
+		return im.known[path], nil
+	}
+	if textio.Extension(path) != ".tgl" {
+		return nil, errors.New(`an import is "std/name" or the path of a .tgl file; read_machine reads other files`)
+	}
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(from.Name), path)
+	}
+	return im.read(path)
+}
+
+// forget makes files be read afresh, as they may have been edited.
+func (im *importer) forget() {
+	maps.DeleteFunc(im.known, func(path string, _ *diag.Source) bool { return !isStandard(path) })
+}
+
+func (im *importer) read(path string) (*diag.Source, error) {
+	if known := im.known[identity(path)]; known != nil {
+		return known, nil
+	}
+	source, err := ReadSource(path, im.encoding)
+	if err == nil {
+		im.remember(source)
+	}
+	return source, err
+}

@@ -1,0 +1,280 @@
+package runtime
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tgl-lang/tgl/internal/compile"
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+// Session is a program that grows an input at a time, as at a prompt.
+type Session struct {
+	*interpreter
+	files   *importer
+	inputs  int
+	history []entry
+}
+
+// entry is a statement that succeeded, or a file that was loaded.
+type entry struct {
+	stmt    lang.Stmt
+	defines []*lang.Binding
+	path    string // of a loaded program, or of the machine in defines
+}
+
+// NewSession starts with no names but the builtins.
+func NewSession(o Options) *Session {
+	files := newImporter(o.Encoding)
+	return &Session{interpreter: newInterpreter(&Program{Program: compile.NewProgram(checkedBuiltins(), files.find)}, o), files: files}
+}
+
+func (s *Session) input(text string) *diag.Source {
+	s.inputs++
+	return &diag.Source{Name: fmt.Sprintf("<input %d>", s.inputs), Text: text}
+}
+
+// Eval checks and runs some statements, showing the value of each expression among them.
+func (s *Session) Eval(ctx context.Context, text string, show func(Value)) error {
+	done, err := s.add(ctx, s.input(text), show)
+	s.history = append(s.history, done...)
+	return err
+}
+
+// add runs more source. If a statement fails, what the earlier ones defined
+// stays, and every other name keeps the meaning that it had.
+func (s *Session) add(ctx context.Context, source *diag.Source, show func(Value)) (done []entry, err error) {
+	p := s.program
+	var report diag.List
+	p.Interactive = show != nil
+	statements, undo := p.Add(source, &report)
+	if err := s.deliver(&report); err != nil {
+		undo()
+		s.files.forget()
+		return nil, err
+	}
+	body, failedAt := p.Main.Body, len(source.Text)
+	for _, statement := range statements {
+		own := statement.Span().Source == source
+		var value Value
+		if value, err = s.run(ctx, statement); err != nil {
+			if failedAt = 0; own {
+				failedAt = statement.Span().Start
+			}
+			break
+		}
+		if own && value != nil && show != nil {
+			show(value)
+		}
+	}
+	for _, stmt := range body {
+		if stmt.Span().Start < failedAt {
+			done = append(done, entry{stmt: stmt, defines: definedBy(stmt)})
+		}
+	}
+	if err != nil {
+		undo()
+		s.files.forget()
+		done = slices.DeleteFunc(done, func(e entry) bool { return !changesVariables(e.stmt) })
+		for _, e := range done {
+			for _, binding := range e.defines {
+				p.Define(binding)
+			}
+		}
+	}
+	return done, err
+}
+
+func changesVariables(stmt lang.Stmt) bool {
+	switch stmt.(type) {
+	case *lang.Import, *lang.Alias, *lang.ExprStmt:
+		return false
+	}
+	return true
+}
+
+func definedBy(stmt lang.Stmt) []*lang.Binding {
+	var bindings []*lang.Binding
+	var collect func(*lang.Pattern)
+	collect = func(p *lang.Pattern) {
+		if p.Name != nil && p.Name.Text != "_" {
+			bindings = append(bindings, p.Name.Binding)
+		}
+		for _, part := range p.Parts {
+			collect(part)
+		}
+	}
+	switch s := stmt.(type) {
+	case *lang.Let:
+		collect(s.Pattern)
+	case *lang.FuncDecl:
+		bindings = append(bindings, s.Func.Name.Binding)
+	}
+	return bindings
+}
+
+// TypeOf returns an expression's type without running it.
+func (s *Session) TypeOf(text string) (string, error) {
+	if b := s.program.Main.Lookup(strings.TrimSpace(text)); b != nil && b.Func != nil {
+		return b.Func.Signature.String(), nil
+	}
+	var report diag.List
+	s.program.Interactive = true
+	_, undo := s.program.Add(s.input(text), &report)
+	defer undo()
+	if body := s.program.Main.Body; report.Errors() == 0 && len(body) == 1 {
+		if e, ok := body[0].(*lang.ExprStmt); ok {
+			return e.Type.String(), nil
+		}
+	}
+	if err := report.Err(); err != nil {
+		return "", err
+	}
+	return "", fmt.Errorf("give one expression")
+}
+
+// Load runs a program in the session, or binds the machines of any other file. It returns the new names.
+func (s *Session) Load(ctx context.Context, path, format string) ([]string, error) {
+	var done []entry
+	var err error
+	if textio.Extension(path) == ".tgl" {
+		done, err = s.loadProgram(ctx, path)
+	} else {
+		done, err = s.loadMachines(ctx, path, format)
+	}
+	var names []string
+	for _, e := range done {
+		for _, binding := range e.defines {
+			names = append(names, binding.Name)
+		}
+	}
+	return names, err
+}
+
+func (s *Session) loadProgram(ctx context.Context, path string) ([]entry, error) {
+	s.files.forget()
+	source, err := s.files.read(path)
+	if err != nil {
+		return nil, err
+	}
+	done, err := s.add(ctx, source, nil)
+	if s.files.forget(); err == nil {
+		s.history = append(slices.DeleteFunc(s.history, func(e entry) bool { return e.path == path }), entry{path: path})
+	}
+	return done, err
+}
+
+func (s *Session) loadMachines(ctx context.Context, path, format string) ([]entry, error) {
+	f, err := Open(path, format, s.Options)
+	if err != nil {
+		return nil, err
+	}
+	var done []entry
+	for _, name := range f.MachineNames() {
+		m, err := f.Machine(ctx, name, s.Options)
+		if err != nil {
+			return done, err
+		}
+		binding := &lang.Binding{Name: name, Type: lang.MachineType(m.Sides), Global: true}
+		s.program.Define(binding)
+		*s.variable(binding) = Machine{m}
+		done = append(done, entry{defines: []*lang.Binding{binding}, path: path})
+		s.history = append(s.history, done[len(done)-1])
+	}
+	return done, nil
+}
+
+// Bindings returns the session's own names, sorted.
+func (s *Session) Bindings() []*lang.Binding { return s.program.Main.Own() }
+
+// Lookup returns the binding that a name has in the session, or nil.
+func (s *Session) Lookup(name string) *lang.Binding { return s.program.Main.Lookup(name) }
+
+// Names returns the variables and functions in scope, without the builtins.
+func (s *Session) Names() []string { return s.program.Main.Names() }
+
+// Machine returns the machine that a name holds, or nil.
+func (s *Session) Machine(name string) *ir.Machine {
+	if b := s.Lookup(name); b != nil && b.Type.Is(lang.Machine) && *s.variable(b) != nil {
+		return s.machineOf(b)
+	}
+	return nil
+}
+
+// Transcript returns a program, to be kept in a folder, that repeats what
+// succeeded in the session. A name that was defined anew is numbered in its older uses.
+func (s *Session) Transcript(folder string) string {
+	relative := func(path string) string {
+		if near, err := filepath.Rel(identity(folder), identity(path)); err == nil && !isStandard(path) {
+			path = "./" + filepath.ToSlash(near)
+		}
+		return strconv.Quote(path)
+	}
+	names, renames := s.renames()
+	var out strings.Builder
+	for _, e := range s.history {
+		switch stmt := e.stmt.(type) {
+		case nil:
+			if e.defines == nil {
+				fmt.Fprintf(&out, "import %s\n", relative(e.path))
+			} else {
+				b := e.defines[0]
+				fmt.Fprintf(&out, "let %s: %s = read_machine(beside(%s) + %q)\n", names[b], b.Type, relative(e.path), ":"+b.Name)
+			}
+		case *lang.Import:
+			out.WriteString(edited(stmt.At, []edit{{stmt.Path.At, relative(stmt.Path.Value)}}) + "\n")
+		case *lang.ExprStmt:
+			if text := edited(stmt.At, renames); stmt.Type.Is(lang.Nothing) {
+				out.WriteString(text + "\n")
+			} else {
+				out.WriteString("print(" + text + ")\n")
+			}
+		default:
+			out.WriteString(edited(stmt.Span(), renames) + "\n")
+		}
+	}
+	return out.String()
+}
+
+type edit struct {
+	at   diag.Span
+	text string
+}
+
+// renames gives each binding of the history a name of its own.
+func (s *Session) renames() (map[*lang.Binding]string, []edit) {
+	names, taken := map[*lang.Binding]string{}, map[string]bool{}
+	var edits []edit
+	for _, e := range s.history {
+		for _, b := range e.defines {
+			name := b.Name
+			for n := 1; taken[name] || s.Lookup(name) != b && s.Lookup(name) != nil; n++ {
+				name = b.Name + "_" + strconv.Itoa(n)
+			}
+			names[b], taken[name] = name, true
+			for _, at := range append(slices.Clone(b.Uses), b.At) {
+				edits = append(edits, edit{at, name})
+			}
+		}
+	}
+	slices.SortFunc(edits, func(a, b edit) int { return a.at.Start - b.at.Start })
+	return names, edits
+}
+
+// edited returns a span's text with those of some sorted edits that fall inside it.
+func edited(span diag.Span, edits []edit) string {
+	text, at := "", span.Start
+	for _, e := range edits {
+		if e.at.Source == span.Source && e.at.Start >= at && e.at.End <= span.End {
+			text, at = text+span.Source.Text[at:e.at.Start]+e.text, e.at.End
+		}
+	}
+	return text + span.Source.Text[at:span.End]
+}
