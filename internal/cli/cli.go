@@ -9,7 +9,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	goruntime "runtime"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -61,10 +60,6 @@ func asUsage(errs ...error) error {
 
 // Main runs a command line and returns its exit status.
 func Main(args []string) int {
-	// Most runs last milliseconds. This untouched block puts off the first collection until the heap is worth it.
-	ballast := make([]byte, 24<<20)
-	defer goruntime.KeepAlive(ballast)
-
 	a := &app{ctx: context.Background()}
 	root := a.rootCommand()
 	root.SetArgs(args)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
 )
@@ -24,7 +25,7 @@ func (a *app) bestCommand() *cobra.Command {
 		Example: "  tgl best nouns.tgl -k 10 --unique",
 		RunE: a.action(func(args []string) error {
 			return a.generate(args[0], k, true, func(w *engine.Worker, f *engine.Forest) iter.Seq2[engine.Result, error] {
-				return w.Best(a.ctx, f, unique)
+				return w.Best(a.ctx, f, k, unique)
 			})
 		}),
 	}
@@ -57,7 +58,7 @@ func (a *app) generate(spec string, limit int, weighed bool, results func(*engin
 	if err != nil {
 		return err
 	}
-	var worker engine.Worker
+	worker := engine.Worker{Fleeting: true, Pipelined: parallel.Threads(a.threads) > 1}
 	f, err := worker.Derive(a.ctx, m, term.Value{}, term.Value{})
 	if err != nil {
 		return err

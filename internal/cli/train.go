@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
 	"github.com/tgl-lang/tgl/internal/diag"
@@ -100,34 +98,4 @@ func (a *app) logStep(log io.Writer, step train.Step, restarts bool) {
 	default:
 		fmt.Fprintf(log, "iteration %d  logprob %.*g\n", step.Iteration, shownDigits, step.LogProb)
 	}
-}
-
-// watch shows a training run's progress, if standard error is a terminal.
-func (a *app) watch(o *train.Options, examples int) (done func()) {
-	if a.quiet || !diag.IsTerminal(os.Stderr) {
-		return func() {}
-	}
-	// A bar that cannot be drawn is no reason to stop, so its errors are dropped.
-	newBar := func(total int, what string) *progressbar.ProgressBar {
-		return progressbar.NewOptions(max(total, 1), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(what),
-			progressbar.OptionShowCount(), progressbar.OptionSetWidth(24), progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionSetRenderBlankState(true))
-	}
-	wipe := func() { fmt.Fprint(os.Stderr, "\r\x1b[K") }
-	bar, skipped, iterated := newBar(examples, "deriving"), o.Skipped, o.Iterated
-	o.Derived = func() { _ = bar.Add(1) }
-	o.Skipped = func(example int) {
-		wipe()
-		skipped(example)
-	}
-	o.Iterated = func(step train.Step) {
-		if step.Restart == 0 && step.Iteration == 0 {
-			bar = newBar((o.Iterations+1)*(o.Restarts+1), "training")
-		}
-		if wipe(); iterated != nil {
-			iterated(step)
-		}
-		_ = bar.Set(step.Restart*(o.Iterations+1) + step.Iteration)
-		bar.Describe(fmt.Sprintf("training, logprob %.7g", step.LogProb))
-	}
-	return wipe
 }

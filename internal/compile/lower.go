@@ -50,8 +50,10 @@ const firstNamedTie = 1_000_000_000
 func NewLowerer(block *lang.Block, report *diag.List) *Lowerer {
 	kind, sides, _ := Shape(block)
 	source := block.At.Source
+	builder, inside := ir.NewBuilder(kind, sides[0], sides[1], source.Name), block.Inside.Text()
+	builder.Reserve(strings.Count(inside, "\n"), len(inside))
 	return &Lowerer{
-		block: block, source: source, report: report, builder: ir.NewBuilder(kind, sides[0], sides[1], source.Name),
+		block: block, source: source, report: report, builder: builder,
 		lineNumber: source.LinesBefore + 1, errorsBefore: report.Errors(),
 		ruleNames: map[string]Atom{}, ties: map[int32]*tie{}, namedTies: map[string]int32{},
 	}

@@ -11,7 +11,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/parallel"
@@ -26,6 +25,12 @@ type Forest = restrict.Forest
 // Worker holds the memory that one goroutine reuses from example to example.
 // The zero Worker is ready.
 type Worker struct {
+	// Fleeting makes each result of Best and Sample live only until the next, which is faster.
+	Fleeting bool
+	// Pipelined lets Best rank on a second thread while the caller deals with results.
+	Pipelined bool
+
+	arena      ir.Arena
 	machine    *ir.Machine
 	restrictor *restrict.Restrictor
 	summer     forest.Summer
@@ -119,97 +124,34 @@ type Result struct {
 	Derivation *ir.Derivation
 	Weight     weight.W
 	view       restrict.View
+	arena      *ir.Arena // if it is fleeting
 }
 
-func resultOf(f *Forest, labels []int32) Result {
-	d := f.Derivation(labels)
-	return Result{f.Machine, d, f.Machine.Weight(d), f.Output()}
+func (w *Worker) resultOf(f *Forest, labels []int32) Result {
+	r := Result{Machine: f.Machine, view: f.Output()}
+	if w.Fleeting {
+		w.arena.Reset()
+		r.arena = &w.arena
+	}
+	r.Derivation = f.Derivation(r.memory(), labels)
+	r.Weight = f.Machine.Weight(r.Derivation)
+	return r
+}
+
+func (r Result) memory() *ir.Arena {
+	if r.arena == nil {
+		return new(ir.Arena)
+	}
+	return r.arena
 }
 
 // Output returns the side that was not observed, or a grammar's parse. With
 // neither side observed, or both, it is the target.
-func (r Result) Output() term.Value { return r.view.Of(r.Machine, r.Derivation) }
+func (r Result) Output() term.Value { return r.view.Of(r.memory(), r.Machine, r.Derivation) }
 
 // Side returns the derivation's source or target.
-func (r Result) Side(side ir.Side) term.Value { return r.Machine.Value(r.Derivation, side) }
-
-// maxDuplicates bounds the search for another distinct result where duplicates
-// can be dropped only at the root, and so may never end.
-const maxDuplicates = 200_000
-
-// Best lists a forest's derivations from the heaviest down, doing only the work
-// that the caller's loop asks for. With unique, it lists just the best
-// derivation of each result. An error ends the list.
-func (w *Worker) Best(ctx context.Context, f *Forest, unique bool) iter.Seq2[Result, error] {
-	return func(yield func(Result, error) bool) {
-		order := forest.Order{Compare: restrict.CompareLabels(f.Machine)}
-		if unique {
-			order.Identify = f.Identifier()
-		}
-		w.costs = flat.Sized(w.costs, len(f.Labels))
-		for i, each := range w.weightsOf(f) {
-			w.costs[i] = forest.Cost(each)
-		}
-		err := w.ranker.Start(ctx, f.Forest, w.costs, order)
-		var labels []int32
-		var last Result
-		lastCost, duplicates, seen := 0.0, 0, map[string]bool{}
-		for more := true; err == nil; err = ctx.Err() {
-			if labels, more, err = w.ranker.Next(labels[:0]); !more {
-				break
-			}
-			result := resultOf(f, labels)
-			// Products round differently from the costs that rank them; equal ranks must show equal weights.
-			if last.Derivation != nil && (w.ranker.LastCost() == lastCost || last.Weight.Less(result.Weight)) {
-				result.Weight = last.Weight
-			}
-			last, lastCost = result, w.ranker.LastCost()
-			if unique && order.Identify == nil {
-				key := wholeIdentity(f, result)
-				if duplicates++; seen[key] && duplicates > maxDuplicates {
-					err = fmt.Errorf("no further distinct result among the next %d derivations, and there may be none", maxDuplicates)
-					break
-				} else if seen[key] {
-					continue
-				}
-				seen[key], duplicates = true, 0
-			}
-			if !yield(result, nil) {
-				return
-			}
-		}
-		if err != nil {
-			yield(Result{}, restrict.Explain(f.Machine, err))
-		}
-	}
-}
-
-func wholeIdentity(f *Forest, r Result) string {
-	key := fmt.Sprintf("%q", r.Output().Words)
-	if output := r.Output(); output.Kind == term.IsTree {
-		key = output.String()
-	}
-	if f.ShowsBoth() {
-		key += "\n" + r.Side(ir.Source).String()
-	}
-	return key
-}
-
-// Top returns the k best derivations, or all if there are fewer.
-func (w *Worker) Top(ctx context.Context, f *Forest, k int, unique bool) ([]Result, error) {
-	var results []Result
-	if k <= 0 {
-		return nil, nil
-	}
-	for result, err := range w.Best(ctx, f, unique) {
-		if err != nil {
-			return nil, err
-		}
-		if results = append(results, result); len(results) == k {
-			break
-		}
-	}
-	return results, nil
+func (r Result) Side(side ir.Side) term.Value {
+	return r.Machine.ValueIn(r.memory(), r.Derivation, side)
 }
 
 // Sample draws derivations without end, each with probability in proportion to
@@ -226,7 +168,7 @@ func (w *Worker) Sample(ctx context.Context, f *Forest, seed uint64) iter.Seq2[R
 			if labels, err = sampler.Draw(labels[:0], rng); err != nil {
 				break
 			}
-			if !yield(resultOf(f, labels), nil) {
+			if !yield(w.resultOf(f, labels), nil) {
 				return
 			}
 		}

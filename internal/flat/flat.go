@@ -89,3 +89,21 @@ func FromBytes[T any](data []byte) ([]T, bool) {
 	}
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(data))), len(data)/size), len(data)%size == 0
 }
+
+// Slab hands out small slices of larger blocks, for values that are made and dropped together.
+type Slab[T any] struct {
+	block []T
+}
+
+// Take returns n items, which hold whatever they did before the last Reset.
+func (s *Slab[T]) Take(n int) []T {
+	used := len(s.block)
+	if used+n > cap(s.block) {
+		s.block, used = make([]T, 0, max(n, 16, 2*cap(s.block))), 0
+	}
+	s.block = s.block[:used+n]
+	return s.block[used : used+n : used+n]
+}
+
+// Reset lets the memory of all that was taken be taken again.
+func (s *Slab[T]) Reset() { s.block = s.block[:0] }

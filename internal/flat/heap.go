@@ -13,7 +13,7 @@ func (h Heap[T]) Init(less func(a, b T) bool) {
 
 // Push adds an item.
 func (h *Heap[T]) Push(item T, less func(a, b T) bool) {
-	*h = append(*h, item)
+	*h = Push(*h, item)
 	s, i := *h, len(*h)-1
 	for ; i > 0 && less(item, s[(i-1)/2]); i = (i - 1) / 2 {
 		s[i] = s[(i-1)/2]

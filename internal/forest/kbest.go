@@ -3,6 +3,7 @@ package forest
 import (
 	"cmp"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/tgl-lang/tgl/internal/flat"
@@ -99,7 +100,7 @@ func (r *Ranker) accept(p pick) {
 		}
 		l.seen[identity], l.identities = struct{}{}, append(l.identities, identity)
 	}
-	l.found = append(l.found, p)
+	l.found = flat.Push(l.found, p)
 	for _, released := range l.waiting {
 		l.queue.heap.Push(r.scored(released), l.queue.less)
 	}
@@ -135,6 +136,7 @@ func (r *Ranker) listOf(node int32) *list {
 func (r *Ranker) seed(q *queue, node int32) {
 	first := r.at(node, 0)
 	r.lists[node].found, q.unexpanded = []pick{first}, append(q.unexpanded, first)
+	q.heap = slices.Grow(q.heap, len(r.forest.EdgesOf(node))+1)
 	for i := r.forest.First[node]; i < r.forest.First[node+1]; i++ {
 		if p := r.scored(pick{node: node, edge: i}); i != first.edge && !math.IsInf(p.cost, 1) {
 			q.heap = append(q.heap, p)

@@ -3,6 +3,7 @@ package formats
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
@@ -61,6 +62,7 @@ func readTiburon(source *diag.Source, format Format, named bool, report *diag.Li
 	}
 	kind, from, to := format.sides()
 	r := &tiburonReader{Builder: ir.NewBuilder(kind, from, to, source.Name), report: report}
+	r.Reserve(strings.Count(source.Text, "\n"), len(source.Text))
 	if kind == ir.Grammar {
 		r.declareHeads(source)
 	}

@@ -75,6 +75,14 @@ func NewBuilder(kind Kind, source, target term.Kind, file string) *Builder {
 	return &Builder{Structure: s, notes: map[Note]int32{}}
 }
 
+// Reserve makes room for the rules that a text of so many lines and bytes can
+// hold. Pages that stay unused cost nothing, while growing an array touches new ones.
+func (b *Builder) Reserve(lines, bytes int) {
+	lines = min(lines, bytes/6) + 1
+	b.Rules, b.weights, b.AllChildren = make([]Rule, 0, lines), make([]weight.W, 0, lines), make([]Child, 0, min(2*lines, bytes/8))
+	b.Templates.Data, b.Templates.Ends = make([]Token, 0, bytes/8), append(make([]int32, 0, 2*lines), b.Templates.Ends...)
+}
+
 // Start adds a start state.
 func (b *Builder) Start(state State, w weight.W, locked bool) {
 	b.starts = append(b.starts, start{state, w, locked})

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
@@ -34,11 +35,31 @@ var deleted = &term.Tree{Label: term.Deleted}
 // IsDeleted reports whether t is the leaf that Value puts where no rule looked.
 func IsDeleted(t *term.Tree) bool { return t == deleted }
 
+// Arena is memory for derivations and their trees. Someone who prints each
+// result and drops it can Reset the arena, and then allocates nothing.
+type Arena struct {
+	Derivations flat.Slab[Derivation]
+	Children    flat.Slab[*Derivation]
+	trees       flat.Slab[term.Tree]
+	subtrees    flat.Slab[*term.Tree]
+}
+
+// Reset ends the life of all that was made in the arena.
+func (a *Arena) Reset() {
+	a.Derivations.Reset()
+	a.Children.Reset()
+	a.trees.Reset()
+	a.subtrees.Reset()
+}
+
 // Value returns what a derivation builds on one side.
-func (s *Structure) Value(d *Derivation, side Side) term.Value {
+func (s *Structure) Value(d *Derivation, side Side) term.Value { return s.ValueIn(new(Arena), d, side) }
+
+// ValueIn is Value in an arena's memory.
+func (s *Structure) ValueIn(a *Arena, d *Derivation, side Side) term.Value {
 	switch s.Sides[side] {
 	case term.IsTree:
-		tree, _ := s.subtree(d, side, s.Template(d.Rule, side))
+		tree, _ := s.subtree(a, d, side, s.Template(d.Rule, side))
 		return term.OfTree(tree)
 	case term.IsString:
 		return term.OfWords(s.AppendYield(nil, d, side))
@@ -47,25 +68,25 @@ func (s *Structure) Value(d *Derivation, side Side) term.Value {
 }
 
 // subtree builds the first tree of tokens, and returns the tokens after it.
-func (s *Structure) subtree(d *Derivation, side Side, tokens []Token) (*term.Tree, []Token) {
+func (s *Structure) subtree(a *Arena, d *Derivation, side Side, tokens []Token) (*term.Tree, []Token) {
 	t, tokens := tokens[0], tokens[1:]
 	if !t.IsHole() {
-		tree := &term.Tree{Label: s.Symbols.Text(t.Symbol)}
-		if t.Arity > 0 {
-			tree.Children = make([]*term.Tree, t.Arity)
+		tree := &a.trees.Take(1)[0]
+		if *tree = (term.Tree{Label: s.Symbols.Text(t.Symbol)}); t.Arity > 0 {
+			tree.Children = a.subtrees.Take(int(t.Arity))
 		}
 		for i := range tree.Children {
-			tree.Children[i], tokens = s.subtree(d, side, tokens)
+			tree.Children[i], tokens = s.subtree(a, d, side, tokens)
 		}
 		return tree, tokens
 	}
 	if side == Target {
-		return s.Value(d.Children[t.Hole()], side).Tree, tokens
+		return s.ValueIn(a, d.Children[t.Hole()], side).Tree, tokens
 	}
 	tree := deleted
 	for k, child := range s.Children(d.Rule) {
 		if child.Reads == t.Hole() {
-			tree = overlay(tree, s.Value(d.Children[k], side).Tree)
+			tree = overlay(tree, s.ValueIn(a, d.Children[k], side).Tree)
 		}
 	}
 	return tree, tokens

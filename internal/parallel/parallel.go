@@ -115,3 +115,25 @@ func receive[T any](ctx context.Context, from <-chan T) (value T, err error) {
 	}
 	return value, ctx.Err()
 }
+
+// Ahead runs a sequence on a thread of its own, up to depth items ahead of its
+// reader. Once the reader stops, it waits for the item under way.
+func Ahead[T any](items iter.Seq[T], depth int) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		ready := make(chan T, depth)
+		var stopped atomic.Bool
+		go func() {
+			defer close(ready)
+			for item := range items {
+				if ready <- item; stopped.Load() {
+					return
+				}
+			}
+		}()
+		for item := range ready {
+			if !stopped.Load() && !yield(item) {
+				stopped.Store(true)
+			}
+		}
+	}
+}

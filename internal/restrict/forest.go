@@ -44,7 +44,7 @@ func (o order) children(positions []int, m *ir.Machine, rule ir.RuleID) []int {
 }
 
 // Derivation rebuilds a derivation from its labels in preorder, which it may reorder.
-func (f *Forest) Derivation(labels []int32) *ir.Derivation {
+func (f *Forest) Derivation(arena *ir.Arena, labels []int32) *ir.Derivation {
 	m := f.Machine
 	if f.order == bySourceTree {
 		root := new(ir.Derivation)
@@ -52,26 +52,19 @@ func (f *Forest) Derivation(labels []int32) *ir.Derivation {
 		(&replay{m, rules}).satisfy(newNeed(root))
 		return root
 	}
-	nodes, links := make([]ir.Derivation, len(labels)), make([]*ir.Derivation, len(labels))
-	var positions []int
-	next := 0
-	var build func() *ir.Derivation
-	build = func() *ir.Derivation {
-		d := &nodes[next]
-		d.Rule = labels[next]
-		next++
-		base := len(positions)
-		positions = f.order.children(positions, m, d.Rule)
-		count := len(positions) - base
-		d.Children, links = links[:count:count], links[count:]
-		for i := range count {
-			k := positions[base+i]
-			d.Children[k] = build()
-		}
-		positions = positions[:base]
-		return d
+	d, _ := f.nest(arena, labels)
+	return d
+}
+
+// nest builds the first derivation of some labels, and returns the labels after it.
+func (f *Forest) nest(arena *ir.Arena, labels []int32) (*ir.Derivation, []int32) {
+	var room [8]int
+	d, positions := &arena.Derivations.Take(1)[0], f.order.children(room[:0], f.Machine, labels[0])
+	d.Rule, d.Children, labels = labels[0], arena.Children.Take(len(positions)), labels[1:]
+	for _, k := range positions {
+		d.Children[k], labels = f.nest(arena, labels)
 	}
-	return build()
+	return d, labels
 }
 
 // CompareLabels orders a machine's labels by what their rules say.

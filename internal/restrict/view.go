@@ -51,12 +51,12 @@ func (v View) Kind(sides [2]term.Kind) term.Kind {
 }
 
 // Of returns the value of a derivation.
-func (v View) Of(m *ir.Machine, d *ir.Derivation) term.Value {
+func (v View) Of(arena *ir.Arena, m *ir.Machine, d *ir.Derivation) term.Value {
 	switch v {
 	case ShowTarget:
-		return m.Value(d, ir.Target)
+		return m.ValueIn(arena, d, ir.Target)
 	case ShowSource:
-		return m.Value(d, ir.Source)
+		return m.ValueIn(arena, d, ir.Source)
 	case ShowParse:
 		return term.OfTree(m.ParseTree(d))
 	}

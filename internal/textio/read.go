@@ -12,6 +12,7 @@ import (
 	"os"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -157,19 +158,20 @@ func ReadBytes(path string) ([]byte, error) {
 	return all.Bytes(), nil
 }
 
-// Decode turns a file's bytes into UTF-8 text whose lines end in \n.
+// Decode turns a file's bytes into UTF-8 text whose lines end in \n. The
+// text may share data's memory, which the caller must not change afterwards.
 func Decode(name string, data []byte, encodingName string) (*diag.Source, error) {
 	s := &stream{Reader: bufio.NewReader(bytes.NewReader(data))}
 	decoded, err := s.decode(encodingName)
 	if err != nil {
 		return nil, err
 	}
-	var all strings.Builder
-	all.Grow(len(data))
-	if _, err := s.WriteTo(&all); err != nil {
-		return nil, pathError("read", name, err)
+	if decoded {
+		if data, err = io.ReadAll(s); err != nil {
+			return nil, pathError("read", name, err)
+		}
 	}
-	text := all.String()
+	text := strings.TrimPrefix(unsafe.String(unsafe.SliceData(data), len(data)), "\ufeff")
 	if strings.Contains(text, "\r") {
 		text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	}

@@ -40,7 +40,18 @@ type groupSums struct {
 	fixed                   float64
 }
 
-type tieSums struct{ count, total weight.W }
+type tieSums struct {
+	count, total, before weight.W
+	members              float64
+}
+
+// weight is the tie's counts over its groups' totals, or with no counts the mean of what its members had.
+func (t tieSums) weight() weight.W {
+	if t.total.IsZero() {
+		return t.before.Div(weight.Of(t.members)).Writable()
+	}
+	return t.count.Div(t.total).Writable()
+}
 
 func newNormalizer(m *ir.Machine, by Normalization, overfull func(ir.RuleID)) *normalizer {
 	rules := len(m.Rules)
@@ -103,12 +114,13 @@ func (n *normalizer) weights(counts, before []weight.W) []weight.W {
 		if tie >= 0 {
 			t := &n.byTie[tie]
 			t.count, t.total = t.count.Add(counts[r]), t.total.Add(n.byGroup[n.groups[r]].total)
+			t.before, t.members = t.before.Add(before[r]), t.members+1
 		}
 	}
 	after := slices.Clone(before)
 	for r, tie := range n.ties {
-		if tie >= 0 && !n.locked[r] && !n.byTie[tie].total.IsZero() {
-			after[r] = n.byTie[tie].count.Div(n.byTie[tie].total).Writable()
+		if tie >= 0 && !n.locked[r] {
+			after[r] = n.byTie[tie].weight()
 		}
 		if tie >= 0 || n.locked[r] {
 			n.byGroup[n.groups[r]].fixed += after[r].Float()
@@ -134,7 +146,15 @@ func (n *normalizer) weights(counts, before []weight.W) []weight.W {
 	return after
 }
 
-// Normalize returns m with each group's weights scaled to sum to 1, as training begins by doing.
+// initial returns the weights that training starts from. As in the peers, each
+// group is scaled by itself, and ties take hold at the first update.
+func (n *normalizer) initial() []weight.W {
+	untied := *n
+	untied.ties = flat.Filled([]int32(nil), len(n.ties), -1)
+	return untied.weights(n.m.Weights, n.m.Weights)
+}
+
+// Normalize returns m with each group's weights scaled to sum to 1, ties included.
 func Normalize(m *ir.Machine, by Normalization) (*ir.Machine, error) {
 	if err := by.check(); err != nil {
 		return nil, err

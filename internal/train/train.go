@@ -102,7 +102,7 @@ func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Option
 		}
 		warned = true
 	})
-	initial := n.weights(m.Weights, m.Weights)
+	initial := n.initial()
 	c, err := newCorpus(ctx, m.WithWeights(initial), examples, o)
 	if err != nil {
 		return Outcome{}, err
