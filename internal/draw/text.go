@@ -76,6 +76,9 @@ func layOut(t *term.Tree, maxWidth, levels int) (box, bool) {
 		roots, below.width = append(roots, offset+b.root), offset+b.width
 	}
 	root := (roots[0] + roots[len(roots)-1]) / 2
+	if middle := roots[len(roots)/2]; len(roots)%2 == 1 { // a straight line reads better than a near miss
+		root = middle
+	}
 	start := root - (width-1)/2
 	shift := strings.Repeat(" ", max(-start, 0))
 	b := box{[]string{strings.Repeat(" ", max(start, 0)) + text, shift + branches(roots, root)}, len(shift) + max(below.width, start+width), len(shift) + root}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/tgl-lang/tgl/internal/artifact"
@@ -18,12 +19,14 @@ import (
 	"github.com/tgl-lang/tgl/internal/textio"
 )
 
-// File is an opened file of any format. Exactly one of its parts is set.
+// File is an opened file of any format. It is a program, an artifact or a machine.
 type File struct {
 	name     string
 	program  *Program
 	artifact *artifact.File
 	machine  *ir.Machine
+
+	stored func() (*Program, error) // the artifact's program, checked on first use
 }
 
 // Open reads and checks a file: source, an artifact, or another tool's machine.
@@ -41,6 +44,7 @@ func Open(path, formatName string, o Options) (*File, error) {
 	}
 	if format == formats.Artifact || artifact.Is(data) {
 		f.artifact, err = artifact.Open(f.name, data)
+		f.stored = sync.OnceValues(func() (*Program, error) { return storedProgram(f.artifact) })
 		return f, err
 	}
 	if format == formats.Source || format == formats.Unknown && formats.LooksLikeSource(data) {
@@ -109,15 +113,14 @@ func (f *File) Verify() error {
 	return err
 }
 
-func (f *File) checkedProgram() (p *Program, err error) {
+func (f *File) checkedProgram() (*Program, error) {
 	switch {
 	case f.program != nil:
+		return f.program, nil
 	case f.artifact == nil || len(f.artifact.Modules) == 0:
 		return nil, fmt.Errorf("%s holds a machine, and no program to run", f.name)
-	default:
-		f.program, err = storedProgram(f.artifact)
 	}
-	return f.program, err
+	return f.stored()
 }
 
 // Run runs the file's program.
