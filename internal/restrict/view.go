@@ -34,9 +34,11 @@ func OutputView(sides, observed [2]term.Kind) View {
 // Output returns the forest's OutputView.
 func (f *Forest) Output() View { return OutputView(f.Machine.Sides, f.Observed) }
 
-// ShowsBoth reports whether a result is a pair, as neither side or both were observed.
+// ShowsBoth reports whether results differ in their sources as well as their
+// targets, as when neither side was observed, or only the words of both.
 func (f *Forest) ShowsBoth() bool {
-	return !f.Machine.IsGrammar() && (f.Observed[ir.Source] == term.Absent) == (f.Observed[ir.Target] == term.Absent)
+	source := f.Observed[ir.Source]
+	return !f.Machine.IsGrammar() && source != term.IsTree && (source == term.Absent) == (f.Observed[ir.Target] == term.Absent)
 }
 
 // Kind returns what the view gives for a machine with these sides.
@@ -137,9 +139,10 @@ func (f *Forest) Identifier() func(label int32, tails []forest.Identity) forest.
 	}
 	numbers := map[piece]uint64{}
 	var pieces []piece
-	return func(label int32, tails []forest.Identity) (identity forest.Identity) {
+	return func(label int32, tails []forest.Identity) forest.Identity {
+		identity := forest.Identity{forest.EmptyDigest, forest.EmptyDigest}
 		for i, view := range views {
-			identity[i], pieces = forest.EmptyDigest, f.pieces(pieces[:0], view, label)
+			pieces = f.pieces(pieces[:0], view, label)
 			for _, p := range pieces {
 				if p.text == "" {
 					identity[i] = identity[i].Then(tails[p.tail][i])
