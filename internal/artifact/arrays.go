@@ -28,6 +28,7 @@ func structureArrays(s *ir.Structure) []array {
 		arrayOf("texts.data", &s.Texts.Data), arrayOf("texts.ends", &s.Texts.Ends),
 		arrayOf("templates.data", &s.Templates.Data), arrayOf("templates.ends", &s.Templates.Ends),
 		arrayOf("rules", &s.Rules), arrayOf("children", &s.AllChildren), arrayOf("notes", &s.Notes), arrayOf("features", &s.AllFeatures),
+		arrayOf("quoted", &s.Quoted),
 	}
 }
 

@@ -50,7 +50,7 @@ type Contents struct {
 	Modules []Module `json:"modules"`
 }
 
-// Definition names a machine. It is -1 if it depends on the program's arguments.
+// Definition names a machine. It is -1 if it could not be built in advance.
 type Definition struct {
 	Name    string `json:"name"`
 	Machine int    `json:"machine"`

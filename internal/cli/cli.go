@@ -91,6 +91,16 @@ M is a machine: file.tgl or file.tglc, either with :name (without it, the file's
 or a file in Tiburon's formats. - is standard input or output. .gz and .zst files work everywhere.`,
 		Version: Version, SilenceErrors: true, SilenceUsage: true,
 		RunE: a.prompt,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return nil
+			}
+			if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
+				return fmt.Errorf("unknown command %q; did you mean `tgl %s`?", args[0], near[0])
+			}
+			return fmt.Errorf("unknown command %q; to run a program, write `tgl run FILE`", args[0])
+		},
+		SuggestionsMinimumDistance: 2,
 	}
 	root.SetVersionTemplate("tgl {{.Version}}\n")
 	flags := root.PersistentFlags()

@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -100,6 +102,32 @@ func (a *app) warnAt(r corpus.Record, what error, consequence string) {
 	a.warn(fmt.Errorf("%s:%d: %w for example %d%s", r.Span.Source.Name, r.Span.Source.Line(r.Span.Start), what, r.Number, consequence))
 }
 
+// likelyCause adds to the warning that an example has no derivation, if the cause is plain.
+func (d *dataFlags) likelyCause(m *ir.Machine, r corpus.Record) string {
+	cause := unknownWord(m, r)
+	if !m.IsGrammar() && r.Source.Kind == term.Absent && d.layout == "" && d.targets == "" {
+		cause += "; with no tab in the file, each line is a target alone"
+	}
+	return cause
+}
+
+func unknownWord(m *ir.Machine, r corpus.Record) string {
+	words := r.Target.Yield()
+	if m.Properties.Deleting < 0 {
+		words = slices.Concat(r.Source.Yield(), words)
+	}
+	for _, word := range words {
+		if m.Symbols.Lookup(word) >= 0 {
+			continue
+		}
+		if m.Symbols.Lookup(strings.Trim(word, `"`)) > ir.NoSymbol {
+			return fmt.Sprintf("; no rule has the word `%s` with its quotes, which --quoted takes off in strings and term notation", word)
+		}
+		return fmt.Sprintf("; no rule has the word %q", word)
+	}
+	return ""
+}
+
 // readExamples reads all the data, reporting and leaving out what is malformed.
 func (a *app) readExamples(m *ir.Machine, d *dataFlags) ([]term.Example, []corpus.Record, error) {
 	file, err := a.openExamples(m, d)
@@ -128,6 +156,8 @@ type batch struct {
 	answer func(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error)
 	// unanswered appends what keeps the output aligned where there is no answer.
 	unanswered func(dst []byte, r corpus.Record, reason error) []byte
+	// cause is what to add to the warning that there is no derivation.
+	cause func(r corpus.Record) string
 }
 
 // runBatch answers examples on all threads, and prints the answers in order as they come.
@@ -153,7 +183,7 @@ func (a *app) runBatch(file *corpus.File, b batch) error {
 		return parallel.Stream(a.ctx, len(workers), file.All(), work, func(o outcome) error {
 			if o.err != nil {
 				w.Flush()
-				o.text = b.unanswered(nil, o.record, a.explain(o.record, o.err))
+				o.text = b.unanswered(nil, o.record, a.explain(o.record, o.err, b.cause))
 			}
 			_, err := w.Write(o.text)
 			return err
@@ -166,8 +196,12 @@ func (a *app) runBatch(file *corpus.File, b batch) error {
 }
 
 // explain tells the user why an example has no answer, and returns the reason in brief.
-func (a *app) explain(r corpus.Record, err error) error {
-	if err == errNoDerivation || err == errNoTree {
+func (a *app) explain(r corpus.Record, err error, cause func(corpus.Record) string) error {
+	switch err {
+	case errNoDerivation:
+		a.warnAt(r, err, cause(r))
+		return err
+	case errNoTree:
 		a.warnAt(r, err, "")
 		return err
 	}

@@ -55,7 +55,7 @@ gives an empty line. With -k, print n-best lines: index ||| output ||| features 
 		if err != nil {
 			return err
 		}
-		return a.runBatch(file, batch{d.answer, d.unanswered})
+		return a.runBatch(file, batch{d.answer, d.unanswered, func(r corpus.Record) string { return unknownWord(d.m, d.oriented(r)) }})
 	})
 	notation.register(cmd)
 	flags := cmd.Flags()
@@ -79,11 +79,16 @@ func (a *app) top(w *engine.Worker, m *ir.Machine, example term.Example, k int, 
 	return results, err
 }
 
-func (d *decoder) answer(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error) {
+// oriented puts an input, which is read as a target, on the side where it belongs.
+func (d *decoder) oriented(r corpus.Record) corpus.Record {
 	if !d.backward {
 		r.Source, r.Target = r.Target, r.Source
 	}
-	results, err := d.top(w, d.m, r.Example, d.k, d.unique)
+	return r
+}
+
+func (d *decoder) answer(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error) {
+	results, err := d.top(w, d.m, d.oriented(r).Example, d.k, d.unique)
 	for i, result := range results {
 		switch {
 		case d.json:
@@ -150,7 +155,9 @@ func (a *app) exampleCommand(cmd *cobra.Command, prepare func(*ir.Machine) batch
 		if err != nil {
 			return err
 		}
-		return a.runBatch(file, prepare(m))
+		b := prepare(m)
+		b.cause = func(r corpus.Record) string { return data.likelyCause(m, r) }
+		return a.runBatch(file, b)
 	})
 	return cmd
 }
@@ -172,10 +179,10 @@ func (a *app) scoreCommand() *cobra.Command {
 		Example: "  tgl score model.tgl --data pairs.tsv",
 	}, func(m *ir.Machine) batch {
 		return batch{
-			func(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error) {
+			answer: func(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error) {
 				return a.score(dst, w, m, r, count)
 			},
-			func(dst []byte, r corpus.Record, reason error) []byte {
+			unanswered: func(dst []byte, r corpus.Record, reason error) []byte {
 				switch {
 				case a.json:
 					return noWeight(dst, r, reason).end()
@@ -225,14 +232,14 @@ func (a *app) alignCommand() *cobra.Command {
 		Example: "  tgl align model.tgl --sources train.tree --targets train.ja",
 	}, func(m *ir.Machine) batch {
 		return batch{
-			func(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error) {
+			answer: func(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error) {
 				results, err := a.top(w, m, r.Example, 1, false)
 				if err != nil {
 					return nil, err
 				}
 				return a.appendLinks(dst, r, results[0]), nil
 			},
-			func(dst []byte, r corpus.Record, reason error) []byte {
+			unanswered: func(dst []byte, r corpus.Record, reason error) []byte {
 				if a.json {
 					return jsonObject(append(noWeight(dst, r, reason), `,"links":[],"stages":[]`...)).end()
 				}

@@ -17,12 +17,18 @@ func (a *app) trainCommand() *cobra.Command {
 	o := train.Defaults()
 	var data dataFlags
 	var out output
+	var priors []float64
 	cmd := &cobra.Command{
 		Use: "train M --data FILE -o OUT", Short: "Fit a machine's weights to examples", Args: oneMachine,
 		Long: `Fit a machine's weights to examples, printing the corpus's log-likelihood at each iteration.
 Iteration 0 is under the normalized initial weights.`,
 		Example: "  tgl train model.tgl --data pairs.tsv --normalize pattern --iterations 10 -o trained.tgl",
 		RunE: a.action(func(args []string) error {
+			if len(priors) > 1 {
+				return usagef("--prior takes a value for each machine, and there is one machine")
+			} else if len(priors) == 1 {
+				o.Prior = priors[0]
+			}
 			if err := asUsage(o.Check(), data.check(args[0])); err != nil {
 				return err
 			}
@@ -41,7 +47,7 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.StringVar((*string)(&o.Normalize), "normalize", string(o.Normalize), "which rules sum to 1: state, root or pattern")
 	flags.IntVar(&o.Iterations, "iterations", o.Iterations, "the most updates of the weights")
 	flags.Float64Var(&o.Tolerance, "tolerance", o.Tolerance, "stop when the log-likelihood changes by less than this share of itself; 0 runs all iterations")
-	flags.Float64Var(&o.Prior, "prior", 0, "a count added to every rule")
+	flags.Float64SliceVar(&priors, "prior", nil, "a `count` added to every rule")
 	flags.IntVar(&o.Restarts, "restarts", 0, "further runs from random weights; the most likely run is kept")
 	return cmd
 }
@@ -65,7 +71,7 @@ func (a *app) train(spec string, data *dataFlags, o train.Options, out output) e
 		log = os.Stderr
 	}
 	o.Seed, o.Threads, o.Warn = a.seed, a.threads, a.warn
-	o.Skipped = func(i int) { a.warnAt(records[i], errNoDerivation, "; it is skipped") }
+	o.Skipped = func(i int) { a.warnAt(records[i], errNoDerivation, "; it is skipped"+data.likelyCause(m, records[i])) }
 	o.Iterated = func(step train.Step) { a.logStep(log, step, o.Restarts > 0) }
 	done := a.watch(&o, len(examples))
 	outcome, err := train.Train(a.ctx, m, examples, o)

@@ -53,7 +53,7 @@ func (c *checker) machine(block *lang.Block) *lang.Type {
 		constant = constant && isRules && len(run.Splices) == 0
 	}
 	lowerer := NewLowerer(block, c.report)
-	lowerer.rehearsal = !constant
+	lowerer.rehearsal, lowerer.inScope = !constant, func(name string) bool { return c.find(name) != nil }
 	outer := c.frame
 	c.block, c.blockSlot, c.inLoop = lowerer, *c.slots, false
 	c.stmts(block.Body)

@@ -97,6 +97,14 @@ func (c *CallCheck) IsNamed(param int) bool {
 	return false
 }
 
+// Comparable is the check of a builtin that compares its first argument's items.
+func Comparable(c *CallCheck) *lang.Type {
+	if keyed := len(c.Types) > 1 && c.Types[1] != nil && c.Types[1].Is(lang.Function); !keyed && !isData(c.Types[0]) {
+		c.Errorf(0, "machines, forests and functions cannot be compared")
+	}
+	return nil
+}
+
 // Errorf reports an error at an argument.
 func (c *CallCheck) Errorf(param int, format string, args ...any) *diag.Diagnostic {
 	return c.Report.Errorf(c.Args[param].Span(), format, args...)

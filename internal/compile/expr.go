@@ -199,6 +199,10 @@ func (c *checker) binary(e *lang.Binary) *lang.Type {
 	case "+", "-", "*", "/", "%":
 		return c.arithmetic(e, e.Op, left, right)
 	case "in", "not in":
+		if left.Is(lang.String) && right.Is(lang.String) {
+			c.errorf(e.Left, "`in` looks for one word in a string, and a word is a text")
+			return lang.BoolType
+		}
 		switch right.Kind {
 		case lang.List, lang.Map:
 			right = right.Arg(0)
@@ -317,6 +321,8 @@ func (c *checker) field(e *lang.Field) *lang.Type {
 		d.WithHint("a plain `forest` does not say what its outputs are; declare it as forest[tree] or forest[string]")
 	case len(fields) > 0:
 		c.suggest(d.WithHint("its fields are %s", strings.Join(fields, ", ")), name, fields)
+	case habits[name] != "":
+		d.Hint = habits[name]
 	case c.builtins[name] != nil:
 		d.WithHint("`%s` is a function: write %s(x)", name, name)
 	}

@@ -139,7 +139,7 @@ func (l *Lowerer) transducerRule(left []Atom, whole *Atom) {
 		if name == "_" {
 			name = ""
 		} else if !h.used {
-			l.errorf(h.name, "the variable `%s` is not used", name).WithHint("to delete the subtree, write _; to match the word, quote it: %q", name)
+			l.errorf(h.name, "the variable `%s` is not used", name).WithHint("to delete the subtree, write _; %s", wordHint(name, l.inScope(name)))
 		}
 		l.draft.Variables = append(l.draft.Variables, name)
 	}
@@ -173,7 +173,7 @@ func (l *Lowerer) stateOnVariable(it item) {
 	case it.state == nil && k >= 0:
 		l.errorf(it.Atom, "the variable `%s` needs a state", it.Text).WithHint("as in %s.%s", l.builder.States.Text(l.draft.Head), it.Text)
 	case it.state == nil:
-		l.errorf(it.Atom, "`%s` is not a variable of the pattern", it.Text).WithHint("to write a word, quote it: %q", it.Text)
+		l.errorf(it.Atom, "`%s` is not a variable of the pattern", it.Text).WithHint("%s", wordHint(it.Text, l.inScope(it.Text)))
 	case k < 0:
 		l.use(it.state, false)
 		l.unbound(it.Atom)
@@ -200,7 +200,7 @@ func (l *Lowerer) unbound(name *Atom) {
 func (l *Lowerer) link(it item) *Atom {
 	l.refuse(it.state, it.demand, nil)
 	if len(it.links) != 1 {
-		l.errorf(it.Atom, "a state in an scfg takes one link, as in %s[1]", it.Text).WithHint("to write a word, quote it: %q", it.Text)
+		l.errorf(it.Atom, "a state in an scfg takes one link, as in %s[1]", it.Text).WithHint("%s", wordHint(it.Text, l.inScope(it.Text)))
 		return nil
 	}
 	if l.rehearsal && l.hasSplicedHole() {

@@ -20,6 +20,8 @@ type Lowerer struct {
 	builder *ir.Builder
 	// rehearsal is set when the splices are stand-ins, and loops and choices have not been run.
 	rehearsal bool
+	// inScope reports whether the program has a variable of some name, in case its $ was forgotten.
+	inScope func(name string) bool
 
 	atoms  []Atom
 	open   []openNode
@@ -55,6 +57,7 @@ func NewLowerer(block *lang.Block, report *diag.List) *Lowerer {
 	return &Lowerer{
 		block: block, source: source, report: report, builder: builder,
 		lineNumber: source.LinesBefore + 1, errorsBefore: report.Errors(),
+		inScope:   func(string) bool { return false },
 		ruleNames: map[string]Atom{}, ties: map[int32]*tie{}, namedTies: map[string]int32{},
 	}
 }
@@ -67,6 +70,14 @@ func (l *Lowerer) errorf(a *Atom, format string, args ...any) *diag.Diagnostic {
 		l.report.Add(d)
 	}
 	return d
+}
+
+// wordHint says how to write what a bare name may have been meant as.
+func wordHint(name string, isVariable bool) string {
+	if isVariable {
+		return "to splice the variable, write $" + name
+	}
+	return "to write a word, quote it: " + strconv.Quote(name)
 }
 
 // lineOf counts lines from the last position asked for, which is near.

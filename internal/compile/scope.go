@@ -1,11 +1,14 @@
 package compile
 
 import (
+	"bytes"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/stdlib"
 )
 
 type checker struct {
@@ -163,6 +166,31 @@ func (c *checker) unknownName(name *lang.Name) *lang.Type {
 	for _, scope := range c.scopes {
 		candidates = slices.AppendSeq(candidates, maps.Keys(scope))
 	}
-	c.suggest(c.errorf(name, "unknown name `%s`", name.Text), name.Text, candidates)
+	d := c.errorf(name, "unknown name `%s`", name.Text)
+	if module := standardModuleWith(name.Text); module != "" {
+		d.WithHint("it needs import %q", module)
+	} else if d.Hint = habits[name.Text]; d.Hint == "" {
+		c.suggest(d, name.Text, candidates)
+	}
 	return lang.InvalidType
+}
+
+// habits are names from other languages, with what to write here.
+var habits = map[string]string{
+	"True": "write true", "False": "write false", "str": "text(x) turns any value into text",
+	"append": "to add an item to a list, write xs += [x]", "push": "to add an item to a list, write xs += [x]",
+	"exit": "at the prompt, :quit leaves", "quit": "at the prompt, :quit leaves", "help": "at the prompt, write :help",
+}
+
+// standardModuleWith returns the standard module that is called name, or has a function so called, or "".
+func standardModuleWith(name string) string {
+	files, _ := stdlib.Files.ReadDir(".") // embedded files can always be read
+	for _, file := range files {
+		text, _ := stdlib.Files.ReadFile(file.Name())
+		module := strings.TrimSuffix(file.Name(), ".tgl")
+		if module == name || bytes.Contains(text, []byte("\nfn "+name+"(")) || bytes.Contains(text, []byte("\nfn "+name+"[")) {
+			return "std/" + module
+		}
+	}
+	return ""
 }

@@ -18,10 +18,10 @@ type stateTable struct {
 }
 
 type mention struct {
-	state       ir.State
-	start, end  int32
-	spliced     bool
-	couldBeWord bool
+	state                   ir.State
+	start, end              int32
+	spliced                 bool
+	couldBeWord, isVariable bool
 }
 
 func (l *Lowerer) intern(a *Atom) mention {
@@ -53,6 +53,7 @@ func (l *Lowerer) use(a *Atom, couldBeWord bool) ir.State {
 	l.failed = false
 	m, t := l.intern(a), &l.states
 	if m.couldBeWord = couldBeWord; t.definitions[m.state].end == 0 && !l.failed && !(l.rehearsal && a.spliced) {
+		m.isVariable = l.rehearsal && l.inScope(a.Text)
 		t.early = flat.Push(t.early, m)
 	}
 	l.failed = l.failed || failed
@@ -112,8 +113,8 @@ func (l *Lowerer) checkStates() {
 		} else {
 			d.WithHint("no rule has it on the left.")
 		}
-		if m.couldBeWord {
-			d.WithHint("%s To write a word, quote it: %q", d.Hint, name)
+		if m.couldBeWord || m.isVariable {
+			d.WithHint("%s T%s", d.Hint, wordHint(name, m.isVariable)[1:])
 		}
 	}
 }

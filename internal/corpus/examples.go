@@ -177,6 +177,9 @@ func checkTiburonRecords(lines []textio.Line, size int, counted bool) error {
 			return diag.Errorf(recordAt(lines[i]).Span, "expected a count: the first record has one, so every record must")
 		}
 	}
+	if counted && !slices.ContainsFunc(lines, func(line textio.Line) bool { _, ok := parseCount(line.Text); return !ok }) {
+		return diag.Errorf(recordAt(lines[0]).Span, "every line is a number, so this could be a count or an example").WithHint("put the examples' words in quotes")
+	}
 	if extra := len(lines) % size; extra != 0 {
 		return diag.Errorf(recordAt(lines[len(lines)-extra]).Span, "the file ends inside this record, which should have %d lines", size).
 			WithHint("an empty string is written *e*, and either every record has a count line or none has")

@@ -2,9 +2,11 @@
 package corpus
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -207,7 +209,7 @@ func (f *File) readValues(holds term.Kind, o Options) {
 		if !ok {
 			return Record{}, false
 		}
-		if c.trees && f.continues(line.Text) {
+		if c.trees && continues(line.Text) {
 			var whole bool
 			line, whole = f.joinTree(line)
 			spread = spread || whole
@@ -222,36 +224,44 @@ func recordAt(line textio.Line) Record {
 	return Record{Example: term.Example{Count: 1}, Span: line.Span(0, len(line.Text)), Err: line.Err}
 }
 
-// continues reports whether a Penn tree goes on in the next line. A line that
-// is not indented and could be a whole tree starts a new one, so that a missing
-// bracket costs only its own example.
-func (f *File) continues(first string) bool {
+// continues reports whether a Penn tree may go on in the next line.
+func continues(first string) bool {
 	text := term.Trim(first)
-	if !strings.HasPrefix(text, "(") || term.OpenBrackets(text) <= 0 {
-		return false
-	}
-	next, ok := f.lines.Peek()
-	if !ok || term.Trim(next.Text) == "" {
-		return false
-	}
-	return term.IsSpace(next.Text[0]) || term.OpenBrackets(next.Text) < 0 || !strings.Contains(text, ")") && len(term.Words(text)) <= 2
+	return strings.HasPrefix(text, "(") && term.OpenBrackets(text) > 0
 }
 
-// joinTree gathers a tree's lines, and reports whether its brackets closed.
+// maxUnindented is how far a tree may run in lines that are not indented.
+const maxUnindented = 1000
+
+// joinTree gathers a tree's lines, and reports whether it really has several.
+// A missing bracket must cost only its own example. So where lines are
+// indented, one that is not starts a new tree; and where they are not, they
+// belong to this tree only if they close it.
 func (f *File) joinTree(first textio.Line) (textio.Line, bool) {
-	parts, open, err := []string{first.Text}, term.OpenBrackets(first.Text), first.Err
-	indented := false
-	for open > 0 {
+	lines, open, indented := []textio.Line{first}, term.OpenBrackets(first.Text), false
+	for open > 0 && (indented || len(lines) < maxUnindented) {
 		next, ok := f.lines.Peek()
-		if !ok || term.Trim(next.Text) == "" || indented && next.Text[0] == '(' {
+		if !ok || term.Trim(next.Text) == "" || indented && next.Text[0] == '(' || len(lines) == 1 && !leadsOn(first.Text, next.Text) {
 			break
 		}
 		f.lines.Next()
-		parts, open, indented = append(parts, next.Text), open+term.OpenBrackets(next.Text), term.IsSpace(next.Text[0])
-		if err == nil {
-			err = next.Err
-		}
+		lines, open, indented = append(lines, next), open+term.OpenBrackets(next.Text), term.IsSpace(next.Text[0])
 	}
-	joined := &diag.Source{Name: first.Name, Text: strings.Join(parts, "\n"), LinesBefore: first.LinesBefore}
-	return textio.Line{Source: joined, Err: err}, open <= 0 || indented
+	if open > 0 && !indented {
+		f.lines.Unread(lines[1:])
+		return first, false
+	}
+	var parts []string
+	joined := textio.Line{Source: &diag.Source{Name: first.Name, LinesBefore: first.LinesBefore}}
+	for _, line := range lines {
+		parts, joined.Err = append(parts, line.Text), cmp.Or(joined.Err, line.Err)
+	}
+	joined.Text = strings.Join(parts, "\n")
+	return joined, true
+}
+
+// leadsOn reports whether a tree's second line is indented, could not start a tree, or follows nothing but labels.
+func leadsOn(first, second string) bool {
+	onlyLabels := !slices.ContainsFunc(term.Words(first), func(word string) bool { return word[0] != '(' || strings.Contains(word, ")") })
+	return term.IsSpace(second[0]) || term.OpenBrackets(second) < 0 || onlyLabels
 }

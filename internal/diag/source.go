@@ -58,6 +58,9 @@ func (s Span) split() (before, marked, after string) {
 	index := s.Source.lineIndex(s.Start)
 	rest, _, _ := strings.Cut(text[s.Start:], "\n")
 	length := min(max(s.End-s.Start, 0), len(rest))
+	for length < len(rest) && !utf8.RuneStart(rest[length]) { // a span of one byte stands for its character
+		length++
+	}
 	return text[s.Source.lineStarts[index]:s.Start], rest[:length], rest[length:]
 }
 

@@ -269,6 +269,8 @@ func (r *tiburonReader) targetLeaf(s tiburonSymbol) error {
 		}
 		d.AddChild(r.state(s), int32(hole))
 		return nil
+	} else if k := r.variable(s); k >= 0 && r.variables[k].quoted == s.quoted {
+		r.report.Warnf(l.Source.Span(s.at, l.At), "`%s` has no state before it, so it is a word and not the variable", s.text)
 	}
 	d.Templates[ir.Target] = append(d.Templates[ir.Target], ir.Token{Symbol: r.symbol(s)})
 	return nil

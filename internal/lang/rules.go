@@ -1,7 +1,9 @@
 package lang
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -80,6 +82,9 @@ func Unquote(quoted string) (string, error) {
 			text = append(text, byte(r))
 		}
 		inside = rest
+	}
+	if !utf8.Valid(text) || slices.Contains(text, 0) {
+		return "", errors.New("these escapes give bytes that are not UTF-8 text")
 	}
 	return string(text), nil
 }

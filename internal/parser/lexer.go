@@ -56,6 +56,7 @@ type lineLexer struct {
 	tokens []lexer.Token
 	open   []int // where the open brackets are
 
+	functions  int  // those written with => nest without brackets
 	unfinished bool // more lines could mend the error
 }
 
@@ -296,6 +297,9 @@ func (l *lineLexer) punct() *diag.Diagnostic {
 	rest := l.text[l.at:]
 	for _, p := range punctuation {
 		if strings.HasPrefix(rest, p) {
+			if l.functions += strings.Count(p, "=>"); l.functions > maxNesting {
+				return l.errorf(l.at, l.at+2, "more than %d functions are nested or listed in one statement", maxNesting)
+			}
 			l.emit(punctToken, l.at+len(p))
 			return nil
 		}
@@ -303,7 +307,7 @@ func (l *lineLexer) punct() *diag.Diagnostic {
 	switch c := rest[0]; {
 	case (c == '(' || c == '[') && l.mode == rule && !l.touchesOperand():
 		if !strings.HasPrefix(rest, "()") {
-			return l.errorf(l.at, l.at+1, "this `%c` does not touch a label", c).WithHint("write NP(…) or X[1] with no space; as a word, quote it: \"%c\"", c)
+			return l.looseBracket()
 		}
 		l.emit(punctToken, l.at+2)
 		return nil
@@ -326,6 +330,20 @@ func (l *lineLexer) punct() *diag.Diagnostic {
 	return nil
 }
 
+func (l *lineLexer) looseBracket() *diag.Diagnostic {
+	rest := l.text[l.at:]
+	err := l.errorf(l.at, l.at+1, "this `%c` does not touch a label", rest[0])
+	switch {
+	case strings.HasPrefix(rest, "[0.") || strings.HasPrefix(rest, "[1."):
+		return err.WithHint("a weight follows #")
+	case len(l.tokens) > 0 && endOf(l.last()) == l.at:
+		return err.WithHint(`a label that is not a plain name goes in quotes: "%s"(…)`, l.last().Value)
+	case rest[0] == '(' && l.after("->", "."):
+		return err.WithHint("a rule's trees are written S(NP(…) …), not in Penn brackets")
+	}
+	return err.WithHint(`write NP(…) or X[1] with no space; as a word, quote it: "%c"`, rest[0])
+}
+
 func (l *lineLexer) stray() *diag.Diagnostic {
 	r, size := utf8.DecodeRuneInString(l.text[l.at:])
 	err := l.errorf(l.at, l.at+size, "unexpected character %q", r)
@@ -334,6 +352,8 @@ func (l *lineLexer) stray() *diag.Diagnostic {
 		return err.WithHint(`text and words go in straight double quotes: "…"`)
 	case r == '→' || r == '↔':
 		return err.WithHint("arrows are written -> and <->")
+	case r == '|' && l.mode == rule:
+		return err.WithHint("give each alternative a rule of its own")
 	case l.mode == rule:
 		return err.WithHint("a word or a label that is not a plain name goes in double quotes")
 	}

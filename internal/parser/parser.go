@@ -139,6 +139,14 @@ func (p *parser) syntaxError(tokens []token, at, end int, hint string) *diag.Dia
 	t := tokens[i]
 	err := diag.Errorf(p.span(t), "unexpected `%s`", abridge(t.Value)).WithHint("%s", hint)
 	switch inRule := hint == ruleHint; {
+	case inRule && i > 0 && (t.Value == "/" || tokens[i-1].Value == "/"):
+		err.WithHint("a computed weight is a splice, as in # $(1 / 3)")
+	case t.Value == "||" && inRule:
+		err.WithHint("an scfg's sides are joined by <->")
+	case t.Value == "*" && i > 0 && tokens[i-1].Value == "*":
+		err.WithHint("a power is pow(x, y)")
+	case inRule && slices.ContainsFunc(tokens, p.isLoneColon):
+		err.WithHint("a variable takes a colon only before a label, as in x:NP")
 	case t.Type == keywordToken && inRule:
 		err.WithHint("a state named like a keyword takes backticks: `%s`; a word takes quotes", t.Value)
 	case t.Type == numberToken && inRule:
@@ -153,6 +161,11 @@ func (p *parser) syntaxError(tokens []token, at, end int, hint string) *diag.Dia
 		err.WithHint("rules go inside a block, such as grammar g: tree { … }")
 	}
 	return err
+}
+
+// isLoneColon finds the colon of a variable as Tiburon writes it.
+func (p *parser) isLoneColon(t token) bool {
+	return t.Value == ":" && strings.HasPrefix(p.source.Text[endOf(t):], ")")
 }
 
 var leadsSomething = []string{"#", "@", "+", "-", "*", "/", "==", "!=", "<", ">", "<=", ">=", "and", "or", "."}
@@ -215,16 +228,24 @@ func startsStatement(text string) bool {
 			return !strings.HasPrefix(strings.TrimLeft(rest, " \t"), "->")
 		}
 	}
-	return false
+	name := identifierLength(text)
+	rest := strings.TrimLeft(text[name:], " \t")
+	if text[:name] == "break" || text[:name] == "continue" {
+		return rest == "" || strings.IndexByte("\n;/", rest[0]) >= 0
+	}
+	// No rule has = after its first name, nor an index there.
+	return name > 0 && len(rest) > 1 && (rest[0] == '=' && rest[1] != '>' || rest[1] == '=' && strings.IndexByte("+-*/", rest[0]) >= 0 || text[name] == '[')
 }
 
 func statementHint(tokens []token) string {
 	switch first := tokens[0]; {
 	case first.Value == "let":
 		return "a definition is: let name = value"
-	case first.Value == "fn":
+	case first.Value == "fn" || first.Value == "def" || first.Value == "func":
 		return "a function is: fn name(x: type, …): type { … }"
-	case first.Value == "for":
+	case first.Value == "else":
+		return "`else` follows the } of its `if`; at the prompt, on the same line"
+	case first.Value == "for" || first.Value == "while":
 		return "a loop is: for name in values { … }"
 	case first.Value == "if":
 		return "a choice is: if condition { … } else { … }"

@@ -29,7 +29,7 @@ func commands() []command {
 		{":time", "STATEMENT", "run it and say how long it took", (*repl).time},
 		{":names", "", "what has been defined", (*repl).listNames},
 		{":load", "FILE", "run a .tgl file here, or bind the machines of any other", (*repl).load},
-		{":reload", "", "load the same files again", (*repl).reload},
+		{":reload", "", "load and import the same files again", (*repl).reload},
 		{":save", "[NAME] FILE", "save a machine, or else all that you typed as a program", (*repl).save},
 		{":quit", "", "leave, as Ctrl-D does", func(r *repl, _ context.Context, _ string) error { r.quit = true; return nil }},
 	}
@@ -84,12 +84,24 @@ func (r *repl) help(_ context.Context, name string) error {
 		for _, field := range withPrefix(runtime.BuiltinNames(), name+".") {
 			fmt.Println(runtime.BuiltinHelp(field))
 		}
+	case slices.Contains(runtime.StandardModules(), "std/"+strings.TrimPrefix(name, "std/")):
+		help, err := runtime.ModuleHelp("std/" + strings.TrimPrefix(name, "std/"))
+		fmt.Print(help)
+		return err
+	case blockHelp[name] != "":
+		fmt.Println(blockHelp[name] + "\nA rule is: [name:] body [# weight] [@tie] [locked]. Quoted leaves are words, and () is the empty string.")
 	case name == "builtins":
 		fmt.Println(strings.Join(runtime.BuiltinNames(), " "))
 	default:
 		return r.helpOnType(name)
 	}
 	return nil
+}
+
+var blockHelp = map[string]string{
+	"grammar":    `grammar g: tree { start s; s -> S("a" s) # 0.4; s -> "b" # 0.6 }   // or g: string`,
+	"transducer": `transducer t: tree -> string { start q; q.S(x y:NP _) -> q.y "of" q.x; q."a" -> "b" }   // or tree -> tree`,
+	"scfg":       `scfg g { start X; X -> "ne" X[1] "pas" <-> "not" X[1]; X -> "va" <-> "go" }`,
 }
 
 func (r *repl) helpOnType(name string) error {
@@ -159,8 +171,15 @@ func (r *repl) load(ctx context.Context, argument string) error {
 }
 
 func (r *repl) reload(ctx context.Context, _ string) error {
-	if len(r.loaded) == 0 {
-		return errors.New("no file has been loaded")
+	imported, err := r.Reimport(ctx)
+	if err != nil {
+		return err
+	}
+	for _, path := range imported {
+		fmt.Println("imported", path)
+	}
+	if len(r.loaded)+len(imported) == 0 {
+		return errors.New("no file has been loaded or imported")
 	}
 	for _, path := range r.loaded {
 		if err := r.load(ctx, strconv.Quote(path)); err != nil {

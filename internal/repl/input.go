@@ -19,6 +19,8 @@ import (
 // input is where lines come from: a terminal with editing, or a pipe.
 type input interface {
 	read(continued bool) (string, error)
+	// remember adds a line to the history, if there is one.
+	remember(line string)
 	close()
 }
 
@@ -58,6 +60,8 @@ func (p pipe) read(bool) (string, error) {
 	}
 	return line.Text, nil
 }
+
+func (pipe) remember(string) {}
 
 func (p pipe) close() { p.Close() }
 

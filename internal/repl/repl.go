@@ -25,6 +25,7 @@ type repl struct {
 	loaded  []string // for :reload
 	pending []string // the lines of an unfinished input
 	quit    bool
+	input   input
 }
 
 // Run loads some files, and then reads and evaluates standard input until it
@@ -37,6 +38,7 @@ func Run(options runtime.Options, files []string, format, greeting string) error
 	if err != nil {
 		return err
 	}
+	r.input = input
 	defer input.close()
 	for _, path := range files {
 		r.interruptible(func(ctx context.Context) error { return r.load(ctx, path) })
@@ -79,6 +81,9 @@ func (r *repl) accept(line string) {
 
 func (r *repl) submit() {
 	text := strings.Join(r.pending, "\n")
+	if len(r.pending) > 1 && !strings.Contains(text, "//") {
+		r.input.remember(oneLine(r.pending))
+	}
 	r.pending = nil
 	r.interruptible(func(ctx context.Context) error {
 		if name, rest := splitCommand(text); name != "" {
@@ -86,6 +91,23 @@ func (r *repl) submit() {
 		}
 		return r.eval(ctx, text)
 	})
+}
+
+// oneLine joins the lines of an input, so that the history brings it back whole for editing.
+func oneLine(lines []string) string {
+	joined := ""
+	for _, line := range lines {
+		switch line = strings.TrimSpace(line); {
+		case line == "":
+		case joined == "":
+			joined = line
+		case strings.IndexByte("{([,>", joined[len(joined)-1]) >= 0 || strings.IndexByte("})]", line[0]) >= 0:
+			joined += " " + line
+		default:
+			joined += "; " + line
+		}
+	}
+	return joined
 }
 
 // interruptible runs work that Ctrl-C stops, and reports its error.

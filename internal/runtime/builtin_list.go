@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/tgl-lang/tgl/internal/compile"
 )
 
 func listBuiltins() []builtin {
@@ -31,7 +33,7 @@ func listBuiltins() []builtin {
 			run: runRange,
 		},
 		{
-			name: "sorted", forms: forms("[T](xs: [T], descending: bool = false): [T]", "[T, K](xs: [T], key: fn(T): K, descending: bool = false): [T]"),
+			name: "sorted", check: compile.Comparable, forms: forms("[T](xs: [T], descending: bool = false): [T]", "[T, K](xs: [T], key: fn(T): K, descending: bool = false): [T]"),
 			doc:     "The items in order, or in the order of their keys. Equal ones keep their places.",
 			example: `sorted(["bb", "a", "cc"], key: fn(w) => len(w), descending: true)`, shows: `["bb", "cc", "a"]`,
 			run: runSorted,
@@ -57,12 +59,12 @@ func listBuiltins() []builtin {
 			},
 		},
 		{
-			name: "distinct", forms: forms("[T](xs: [T]): [T]", "(s: string): [text]"), doc: "Each item or word once, in the order of first occurrence.",
+			name: "distinct", check: compile.Comparable, forms: forms("[T](xs: [T]): [T]", "(s: string): [text]"), doc: "Each item or word once, in the order of first occurrence.",
 			example: `distinct(words("b a b"))`, shows: `["b", "a"]`,
 			run: func(c *call) Value { return list(tally(c.items(0)).Keys) },
 		},
 		{
-			name: "tally", forms: forms("[T](xs: [T]): map[T, int]", "(s: string): map[text, int]"), doc: "How often each item or word occurs.",
+			name: "tally", check: compile.Comparable, forms: forms("[T](xs: [T]): map[T, int]", "(s: string): map[text, int]"), doc: "How often each item or word occurs.",
 			example: `tally(words("b a b"))`, shows: `{"b": 2, "a": 1}`,
 			run: func(c *call) Value { return tally(c.items(0)) },
 		},
@@ -94,7 +96,7 @@ func listBuiltins() []builtin {
 			},
 		},
 		{
-			name: "position", forms: forms("[T](xs: [T], x: T): int", "(s: string, word: text): int"), borrows: true,
+			name: "position", check: compile.Comparable, forms: forms("[T](xs: [T], x: T): int", "(s: string, word: text): int"), borrows: true,
 			doc:     "Where an item first occurs, or -1.",
 			example: `position(words("a b"), "b")`, shows: "1",
 			run: func(c *call) Value { return Int(position(c.items(0), c.args[1])) },

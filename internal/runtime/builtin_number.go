@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tgl-lang/tgl/internal/compile"
 )
 
 func numberBuiltins() []builtin {
@@ -74,8 +76,8 @@ func numberBuiltins() []builtin {
 				return c.args[0]
 			},
 		},
-		{name: "min", forms: ordered, doc: "The least of two values, or of a list.", example: `min(2, 0.5)`, shows: "0.5", run: extreme(slices.MinFunc[[]Value])},
-		{name: "max", forms: ordered, doc: "The greatest of two values, or of a list.", example: `max([(1, "a"), (2, "b")])`, shows: `(2, "b")`, run: extreme(slices.MaxFunc[[]Value])},
+		{name: "min", forms: ordered, check: compile.Comparable, doc: "The least of two values, or of a list.", example: `min(2, 0.5)`, shows: "0.5", run: extreme(slices.MinFunc[[]Value])},
+		{name: "max", forms: ordered, check: compile.Comparable, doc: "The greatest of two values, or of a list.", example: `max([(1, "a"), (2, "b")])`, shows: `(2, "b")`, run: extreme(slices.MaxFunc[[]Value])},
 		{
 			name: "sum", forms: forms("(xs: [int]): int", "(xs: [float]): float"), borrows: true, doc: "The sum of a list.", example: `sum([1, 2.5])`, shows: "3.5",
 			run: func(c *call) Value {

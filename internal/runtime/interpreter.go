@@ -53,6 +53,7 @@ type interpreter struct {
 	calls    []*lang.Call
 	block    *compile.Lowerer
 	result   Value // of the function that is returning
+	cause    error // what the statement that failed was told from outside, if anything
 	steps    int
 	compared struct {
 		at          lang.Expr
@@ -77,7 +78,7 @@ func (in *interpreter) run(ctx context.Context, s *compile.Statement) (value Val
 			panic(caught)
 		}
 	}()
-	in.ctx, in.frame, in.calls, in.block = ctx, make([]Value, s.Slots), in.calls[:0], nil
+	in.ctx, in.frame, in.calls, in.block, in.cause = ctx, make([]Value, s.Slots), in.calls[:0], nil, nil
 	if e, ok := s.Stmt.(*lang.ExprStmt); ok {
 		return in.eval(e.Value), nil
 	}
@@ -142,6 +143,7 @@ func (in *interpreter) check(at diag.Span, err error) {
 		if in.ctx.Err() != nil {
 			panic(failure{in.ctx.Err()})
 		}
+		in.cause = err
 		in.failf(at, "%v", err)
 	}
 }

@@ -71,6 +71,9 @@ func ReadSource(path, encoding string) (*diag.Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	if artifact.Is(data) {
+		return nil, fmt.Errorf("%s is an artifact, not source; `tgl convert` turns its machines back into source", path)
+	}
 	return decodeSource(textio.DisplayName(path), data, encoding)
 }
 

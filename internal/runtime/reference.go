@@ -126,26 +126,53 @@ func LibraryReference() (string, error) {
 	page.WriteString("# The standard library\n\nThese modules are written in tgl and embedded in the binary: `import \"std/trees\"`. " +
 		"This page is made from their comments in [stdlib/](../stdlib) by `go test ./internal/runtime -run Reference -update`.\n")
 	for _, name := range StandardModules() {
-		source, err := newImporter("").find(nil, name)
+		about, entries, err := describeModule(name)
 		if err != nil {
 			return "", err
 		}
-		f, err := Compile(source, Options{})
-		if err != nil {
-			return "", err
-		}
-		blank := strings.Index(source.Text, "\n\n") + 1
-		fmt.Fprintf(&page, "\n## %s\n\n%s\n\n| Name | What it is |\n|---|---|\n", name, commentAbove(source.Span(blank, blank)))
-		for _, stmt := range f.program.Main.Body {
-			switch s := stmt.(type) {
-			case *lang.Alias:
-				fmt.Fprintf(&page, "| `%s` | %s |\n", s.At.Text(), cell(commentAbove(s.At)))
-			case *lang.FuncDecl:
-				if header, _, _ := strings.Cut(strings.TrimPrefix(s.At.Text(), "fn "), " {\n"); header[0] != '_' {
-					fmt.Fprintf(&page, "| `%s` | %s |\n", header, cell(commentAbove(s.At)))
-				}
-			}
+		fmt.Fprintf(&page, "\n## %s\n\n%s\n\n| Name | What it is |\n|---|---|\n", name, escapeTags(about))
+		for _, e := range entries {
+			fmt.Fprintf(&page, "| `%s` | %s |\n", e.heading, escapeTags(cell(e.doc)))
 		}
 	}
 	return page.String(), nil
+}
+
+func escapeTags(text string) string { return strings.ReplaceAll(text, "<", "&lt;") }
+
+// ModuleHelp describes a standard module.
+func ModuleHelp(name string) (string, error) {
+	help, entries, err := describeModule(name)
+	for _, e := range entries {
+		help += "\n  " + e.heading
+	}
+	return help + "\n", err
+}
+
+type moduleEntry struct{ heading, doc string }
+
+func describeModule(name string) (about string, entries []moduleEntry, err error) {
+	source, err := newImporter("").find(nil, name)
+	if err != nil {
+		return "", nil, err
+	}
+	f, err := Compile(source, Options{})
+	if err != nil {
+		return "", nil, err
+	}
+	for _, stmt := range f.program.Main.Body {
+		text := stmt.Span().Text()
+		switch s := stmt.(type) {
+		case *lang.Alias:
+			if s.Name.Text[0] != '_' {
+				entries = append(entries, moduleEntry{strings.NewReplacer("{\n  ", "{", ",\n}", "}", "\n ", "").Replace(text), commentAbove(s.At)})
+			}
+		case *lang.FuncDecl:
+			if heading, _, _ := strings.Cut(strings.TrimPrefix(text, "fn "), " {\n"); heading[0] != '_' {
+				entries = append(entries, moduleEntry{heading, commentAbove(s.At)})
+			}
+		}
+	}
+	blank := strings.Index(source.Text, "\n\n") + 1
+	return commentAbove(source.Span(blank, blank)), entries, nil
 }

@@ -54,10 +54,10 @@ func (s *Session) add(ctx context.Context, source *diag.Source, show func(Value)
 	p := s.program
 	var report diag.List
 	p.Interactive = show != nil
+	defer s.files.forget()
 	statements, undo := p.Add(source, &report)
 	if err := s.deliver(&report); err != nil {
 		undo()
-		s.files.forget()
 		return nil, err
 	}
 	body, failedAt := p.Main.Body, len(source.Text)
@@ -81,7 +81,6 @@ func (s *Session) add(ctx context.Context, source *diag.Source, show func(Value)
 	}
 	if err != nil {
 		undo()
-		s.files.forget()
 		done = slices.DeleteFunc(done, func(e entry) bool { return !changesVariables(e.stmt) })
 		for _, e := range done {
 			for _, binding := range e.defines {
@@ -129,6 +128,7 @@ func (s *Session) TypeOf(text string) (string, error) {
 	s.program.Interactive = true
 	_, undo := s.program.Add(s.input(text), &report)
 	defer undo()
+	defer s.files.forget()
 	if body := s.program.Main.Body; report.Errors() == 0 && len(body) == 1 {
 		if e, ok := body[0].(*lang.ExprStmt); ok {
 			return e.Type.String(), nil
@@ -159,14 +159,13 @@ func (s *Session) Load(ctx context.Context, path, format string) ([]string, erro
 }
 
 func (s *Session) loadProgram(ctx context.Context, path string) ([]entry, error) {
-	s.files.forget()
 	source, err := s.files.read(path)
 	if err != nil {
 		return nil, err
 	}
 	done, err := s.add(ctx, source, nil)
-	if s.files.forget(); err == nil {
-		s.history = append(slices.DeleteFunc(s.history, func(e entry) bool { return e.path == path }), entry{path: path})
+	if err == nil && !slices.ContainsFunc(s.history, func(e entry) bool { return e.path == path }) {
+		s.history = append(s.history, entry{path: path})
 	}
 	return done, err
 }
@@ -189,6 +188,17 @@ func (s *Session) loadMachines(ctx context.Context, path, format string) ([]entr
 		s.history = append(s.history, done[len(done)-1])
 	}
 	return done, nil
+}
+
+// Reimport reads again the files that were imported at the prompt, and returns their paths.
+func (s *Session) Reimport(ctx context.Context) (paths []string, err error) {
+	for _, e := range s.history {
+		if im, ok := e.stmt.(*lang.Import); ok && !isStandard(im.Path.Value) && err == nil {
+			_, err = s.add(ctx, s.input(im.At.Text()), nil)
+			paths = append(paths, im.Path.Value)
+		}
+	}
+	return paths, err
 }
 
 // Bindings returns the session's own names, sorted.

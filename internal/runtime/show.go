@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -62,6 +63,9 @@ func appendValue(dst []byte, value Value, limit int) []byte {
 	case State:
 		return term.AppendName(dst, string(v))
 	case Words:
+		if !slices.Equal(term.Words(strings.Join(v, " ")), v) { // a word has a space in it
+			return append(appendValue(append(dst, "words("...), texts(v), limit), ')')
+		}
 		return append(term.AppendQuoted(append(dst, "words("...), strings.Join(v, " ")), ')')
 	case Tree:
 		return v.AppendPenn(dst)

@@ -3,7 +3,9 @@ package runtime
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -114,9 +116,11 @@ func (b *bundle) number(m *ir.Machine) int {
 	return b.numbers[m]
 }
 
+// evaluate builds the main file's machines. One that depends on the program's
+// arguments, or fails on a file that may be there by then, is left until it is loaded.
 func (b *bundle) evaluate(ctx context.Context, o Options) error {
-	needed, usages := map[*compile.Statement]bool{}, map[*lang.Binding]compile.Usage{}
-	machines := b.Machines()
+	machines, usages := b.Machines(), map[*lang.Binding]compile.Usage{}
+	users := map[*compile.Statement][]*lang.Binding{}
 	for _, binding := range machines {
 		statements, usage := b.Needed(binding)
 		if slices.ContainsFunc(usage.Reads, func(read *lang.Binding) bool { return read.Builtin && read.Name == "args" }) {
@@ -124,13 +128,26 @@ func (b *bundle) evaluate(ctx context.Context, o Options) error {
 		}
 		usages[binding] = usage
 		for _, s := range statements {
-			needed[s] = true
+			users[s] = append(users[s], binding)
 		}
 	}
 	in := newInterpreter(b.Program, o)
 	in.muted = true
-	if err := in.runAll(ctx, slices.DeleteFunc(slices.Clone(b.Statements), func(s *compile.Statement) bool { return !needed[s] })); err != nil {
-		return err
+	for _, s := range b.Statements {
+		wanting := slices.DeleteFunc(users[s], func(user *lang.Binding) bool { return usages[user].Reads == nil })
+		if len(wanting) == 0 {
+			continue
+		}
+		_, err := in.run(ctx, s)
+		for _, user := range wanting {
+			if err != nil && !errors.Is(in.cause, fs.ErrNotExist) {
+				return err
+			}
+			if err != nil {
+				o.warn(fmt.Errorf("`%s` is not stored, and will be built when it is loaded: %w", user.Name, in.cause))
+				delete(usages, user)
+			}
+		}
 	}
 	b.definitions = map[int]int{}
 	for _, binding := range machines {

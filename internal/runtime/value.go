@@ -3,7 +3,9 @@
 package runtime
 
 import (
+	"bytes"
 	"cmp"
+	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -161,7 +163,11 @@ func appendKey(dst []byte, value Value) []byte {
 		}
 		return append(strconv.AppendFloat(dst, float64(v), 'g', -1, 64), ';')
 	case Rule:
-		return counted('r', int(v.id))
+		return appendKey(counted('r', int(v.id)), Text(v.text()))
+	case Machine:
+		return fmt.Appendf(dst, "%p;", v.Machine)
+	case *Forest, *Closure:
+		return fmt.Appendf(dst, "%p;", v)
 	}
 	parts := partsOf(value)
 	if parts == nil {
@@ -251,6 +257,8 @@ func compare(a, b Value) int {
 		return x.Compare(b.(Tree).Tree)
 	case Rule:
 		return cmp.Or(cmp.Compare(x.id, b.(Rule).id), strings.Compare(x.text(), b.(Rule).text()))
+	case Machine, *Forest, *Closure: // which only a type parameter lets through; each equals just itself
+		return bytes.Compare(appendKey(nil, a), appendKey(nil, b))
 	}
 	return slices.CompareFunc(partsOf(a), partsOf(b), compare)
 }

@@ -3,6 +3,7 @@ package textio
 import (
 	"bytes"
 	"io"
+	"slices"
 
 	"github.com/tgl-lang/tgl/internal/diag"
 )
@@ -71,6 +72,9 @@ func (l *Lines) Peek() (Line, bool) {
 	}
 	return l.ahead[0], true
 }
+
+// Unread puts lines back, to come next.
+func (l *Lines) Unread(lines []Line) { l.ahead = slices.Concat(lines, l.ahead) }
 
 // Sample returns up to limit coming lines without taking them. On a pipe it
 // waits only for the first, so a caller that feeds a line at a time gets answers.

@@ -59,7 +59,7 @@ func (o Options) Check() error {
 	case o.Iterations < 0 || o.Restarts < 0:
 		return errors.New("iterations and restarts cannot be negative")
 	case !(o.Tolerance >= 0):
-		return errors.New("the tolerance cannot be negative")
+		return errors.New("the tolerance is a number, 0 or more")
 	case !(o.Prior >= 0) || math.IsInf(o.Prior, 0):
 		return errors.New("the prior is a count, finite and not negative")
 	}
