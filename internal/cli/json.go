@@ -23,8 +23,6 @@ func (o jsonObject) int(key string, n int) jsonObject {
 	return strconv.AppendInt(o.key(key), int64(n), 10)
 }
 
-func (o jsonObject) flag(key string, b bool) jsonObject { return strconv.AppendBool(o.key(key), b) }
-
 func (o jsonObject) text(key, text string) jsonObject { return term.AppendJSONText(o.key(key), text) }
 
 // float writes null for an infinity, such as the log of no weight.

@@ -11,11 +11,13 @@ func declaredFormat(source *diag.Source) (Format, error) {
 	first, _, _ := strings.Cut(source.Text, "\n")
 	comment, isComment := strings.CutPrefix(strings.TrimSpace(first), "%")
 	fields := strings.Fields(comment)
-	if !isComment || len(fields) != 2 || fields[0] != "TYPE" {
+	if !isComment || len(fields) != 2 || fields[0] != "TYPE" && fields[0] != "KIND" {
 		return Unknown, nil
 	}
 	if format, err := Choose("tiburon-"+strings.ToLower(fields[1]), ""); err == nil {
 		return format, nil
+	} else if fields[0] == "KIND" {
+		return Unknown, nil
 	}
 	at := strings.LastIndex(first, fields[1])
 	return Unknown, diag.Errorf(source.Span(at, at+len(fields[1])), "`%s` is not a type of machine", fields[1]).

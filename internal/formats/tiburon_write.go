@@ -42,7 +42,12 @@ func writeTiburon(out *bufio.Writer, m *ir.Machine, format Format) error {
 	if len(starts) == 1 && m.Weights[starts[0]] == weight.One {
 		starts, start = nil, m.Children(starts[0])[0].State
 	}
-	fmt.Fprintf(out, "%% TYPE %s\n%s\n", strings.ToUpper(format.extension()[1:]), w.states[start])
+	// Tiburon refuses a TYPE line on a transducer, so that gets a comment which only tgl reads.
+	header := "KIND"
+	if m.IsGrammar() {
+		header = "TYPE"
+	}
+	fmt.Fprintf(out, "%% %s %s\n%s\n", header, strings.ToUpper(format.extension()[1:]), w.states[start])
 	for _, r := range append(starts, w.rulesToWrite()...) {
 		line, err := w.appendRule(out.AvailableBuffer(), r)
 		if err != nil {

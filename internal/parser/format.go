@@ -197,6 +197,8 @@ func (f *formatter) spaceBefore(p piece, value string) bool {
 	switch {
 	case last == "{" || value == "}":
 		return (p.isBody && value == "}" || f.last.isBody && last == "{") && last+value != "{}"
+	case value == "." && f.last.kind == int8(numberToken):
+		return true
 	case f.unary, last == "(" || last == "[" || last == "$(" || last == "." || last == "@":
 		return false
 	case value == ")" || value == "]" || value == "," || value == ":" || value == "." || value == ";":

@@ -178,7 +178,7 @@ func (l *lineLexer) elseFollows() bool {
 }
 
 // unclosed reports the innermost open bracket. Lexing carries on in the next
-// line that is not indented further, so that no rule is passed over in silence.
+// line that is a rule or is not indented further, so that none is passed over in silence.
 func (l *lineLexer) unclosed() *diag.Diagnostic {
 	at := l.open[len(l.open)-1]
 	indent := func(inLine int) int {
@@ -186,8 +186,10 @@ func (l *lineLexer) unclosed() *diag.Diagnostic {
 		return skipBlank(l.text, start, false) - start
 	}
 	own := indent(l.tokens[0].Pos.Offset)
-	for l.at = skipLine(l.text, at); l.at < len(l.text) && indent(l.at+1) > own; {
-		l.at = skipLine(l.text, l.at+1)
+	for l.at = skipLine(l.text, at); l.at < len(l.text) && indent(l.at+1) > own; l.at = skipLine(l.text, l.at+1) {
+		if l.mode == rule && strings.Contains(l.text[l.at:lineEnd(l.text, l.at+1)], "->") {
+			break
+		}
 	}
 	return l.errorf(at, at+1, "this `%c` is never closed", l.text[at])
 }

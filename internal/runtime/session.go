@@ -223,7 +223,7 @@ func (s *Session) Machine(name string) *ir.Machine {
 func (s *Session) Transcript(folder string) string {
 	relative := func(path string) string {
 		if near, err := filepath.Rel(identity(folder), identity(path)); err == nil && !isStandard(path) {
-			path = "./" + filepath.ToSlash(near)
+			path = filepath.ToSlash(near)
 		}
 		return strconv.Quote(path)
 	}
