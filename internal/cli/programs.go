@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -133,6 +134,10 @@ func (a *app) compileCommand() *cobra.Command {
 			}
 			if err := textio.CheckWritable(path); err != nil {
 				return err
+			}
+			// A large machine is a few arrays without pointers, so collecting often is cheap, and keeps the peak low.
+			if os.Getenv("GOGC") == "" {
+				defer debug.SetGCPercent(debug.SetGCPercent(20))
 			}
 			f, err := runtime.Open(args[0], a.from, a.options())
 			if err != nil {

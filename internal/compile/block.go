@@ -73,6 +73,9 @@ func (c *checker) rules(run *lang.Rules) {
 			types[e] = c.splice(e, t)
 		}
 	}
+	if !c.block.rehearsal {
+		defer func() { run.Terms = nil }() // they take more memory than the machine
+	}
 	// Stand-ins cannot fail.
 	_ = c.block.Add(run, func(atoms []Atom, e lang.Expr, role lang.Role) ([]Atom, error) {
 		standIn := Atom{Role: role, Form: lang.Quoted, Text: "$", Weight: weight.One}

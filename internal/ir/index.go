@@ -22,8 +22,14 @@ type PatternIndex struct {
 type WordIndex struct {
 	// Anchors has each rule's rarest word, or NoSymbol if it has no word.
 	Anchors []Symbol
-	// Rules groups the rules by anchor.
+	// Rules groups the rules by anchor. Those with no word but some child come
+	// in further groups, by the state of their first child.
 	Rules flat.Groups
+}
+
+// WordlessOver returns the rules with no word in the index whose first child is in a state.
+func (s *Structure) WordlessOver(index *WordIndex, child State) []RuleID {
+	return index.Rules.Of(int32(s.Symbols.Len()) + child)
 }
 
 // StoredIndexes supplies indexes that were built earlier, or the error that they are damaged.
@@ -100,7 +106,12 @@ func (s *Structure) indexWords(side Side) *WordIndex {
 		}
 		index.Anchors[r] = anchor
 	}
-	index.Rules.Fill(len(uses), len(s.Rules), func(r RuleID) Symbol { return index.Anchors[r] })
+	index.Rules.Fill(len(uses)+s.States.Len(), len(s.Rules), func(r RuleID) int32 {
+		if children := s.Children(r); index.Anchors[r] == NoSymbol && len(children) > 0 {
+			return int32(len(uses)) + children[0].State
+		}
+		return index.Anchors[r]
+	})
 	return index
 }
 

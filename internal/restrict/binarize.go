@@ -49,7 +49,7 @@ func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence)
 	b.firstPrefix = b.firstState + g.states
 	b.symbols, b.unsorted, b.usesAny = b.firstPrefix, b.unsorted[:0], false
 	b.prefixes.Reset()
-	// Backwards, so that kids mostly precede their users and narrow needs few sweeps.
+	// Backwards, so that after a tree was matched kids precede their users, and narrow needs few sweeps.
 	for e := int32(len(g.edges)) - 1; e >= 0; e-- {
 		b.spell(m, g, e, side, s)
 		left, last := b.sequence[0], len(b.sequence)-1

@@ -72,38 +72,6 @@ func (s *stage) state(a, b int32) int32 {
 // addKid appends the state (a, b) to the kids of the next edge.
 func (s *stage) addKid(a, b int32) { s.kids = flat.Push(s.kids, s.state(a, b)) }
 
-// selectRules returns the machine itself, less the rules that the observed words rule out.
-func (r *Restrictor) selectRules() (*graph, error) {
-	m, s := r.m, r.newStage(ir.Root, 0)
-	add := func(rule ir.RuleID) {
-		if r.admits(rule) {
-			for _, child := range m.Children(rule) {
-				s.addKid(child.State, 0)
-			}
-			s.add(s.state(m.Rules[rule].Head, 0), rule)
-		}
-	}
-	for side := range r.sentences {
-		if !r.sentences[side].given {
-			continue
-		}
-		index, err := m.Words(ir.Side(side))
-		if err != nil {
-			return nil, err
-		}
-		for _, anchor := range r.sentences[side].distinct {
-			for _, rule := range index.Rules.Of(anchor) {
-				add(rule)
-			}
-		}
-		return s.graph, nil
-	}
-	for rule := range ir.RuleID(len(m.Rules)) {
-		add(rule)
-	}
-	return s.graph, nil
-}
-
 // flatten turns a forest back into a graph, for another stage. A rule with k
 // children that was parsed over n words can give n^(k+1) edges.
 func (r *Restrictor) flatten(f *forest.Forest, order order) (*graph, error) {

@@ -36,6 +36,7 @@ type Restrictor struct {
 	graphs    [2]graph // stages write to them in turn
 	turn      int
 	items     flat.Pairs
+	selection selection
 	matcher   matcher
 	chart     chart
 	builder   forest.Builder
