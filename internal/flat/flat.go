@@ -107,3 +107,35 @@ func (s *Slab[T]) Take(n int) []T {
 
 // Reset lets the memory of all that was taken be taken again.
 func (s *Slab[T]) Reset() { s.block = s.block[:0] }
+
+// Chunks is a list that grows without being copied, once it is past its first chunk.
+type Chunks[T any] struct {
+	first []T
+	rest  []*[chunkSize]T
+	n     int
+}
+
+const chunkSize = 64
+
+// Len counts the items.
+func (c *Chunks[T]) Len() int { return c.n }
+
+// At returns an item's place.
+func (c *Chunks[T]) At(i int32) *T {
+	if i < chunkSize {
+		return &c.first[i]
+	}
+	return &c.rest[i/chunkSize-1][i%chunkSize]
+}
+
+// Push appends an item.
+func (c *Chunks[T]) Push(item T) {
+	switch c.n++; {
+	case c.n <= chunkSize:
+		c.first = append(c.first, item)
+		return
+	case c.n%chunkSize == 1:
+		c.rest = append(c.rest, new([chunkSize]T))
+	}
+	*c.At(int32(c.n - 1)) = item
+}

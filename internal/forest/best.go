@@ -104,7 +104,7 @@ type pick struct {
 // at returns a node's derivation of some rank, which must have been found.
 func (r *Ranker) at(node, rank int32) pick {
 	if rank > 0 {
-		return r.lists[node].found[rank]
+		return *r.lists[node].found.At(rank)
 	}
 	if r.first[node] == 0 {
 		r.first[node] = r.firstEdge(node) + 1
@@ -169,7 +169,7 @@ func (r *Ranker) scoreAt(node, rank int32) score {
 	if rank == 0 {
 		return r.best[node]
 	}
-	return r.lists[node].found[rank].score
+	return r.lists[node].found.At(rank).score
 }
 
 func (r *Ranker) appendLabels(labels []int32, node, rank int32) []int32 {

@@ -21,7 +21,7 @@ import (
 
 // list is what is known of one node's derivations.
 type list struct {
-	found      []pick
+	found      flat.Chunks[pick]
 	queue      *queue
 	identities []Identity
 	seen       map[Identity]struct{}
@@ -41,7 +41,7 @@ func (r *Ranker) has(node, rank int32) bool {
 		return rank == 0 && !math.IsInf(r.best[node].cost, 1)
 	}
 	l := r.listOf(node)
-	for q := l.queue; int(rank) >= len(l.found); {
+	for q := l.queue; int(rank) >= l.found.Len(); {
 		for len(q.unexpanded) > 0 {
 			last := q.unexpanded[len(q.unexpanded)-1]
 			q.unexpanded = q.unexpanded[:len(q.unexpanded)-1]
@@ -71,7 +71,7 @@ func (r *Ranker) expand(q *queue, p pick) {
 
 func (r *Ranker) offer(q *queue, p pick, tail, rank int32) {
 	if tail >= q.shared.From && tail < q.shared.To {
-		if l := r.lists[tail]; int(rank) >= len(l.found) {
+		if l := r.lists[tail]; int(rank) >= l.found.Len() {
 			l.waiting = append(l.waiting, p)
 			return
 		}
@@ -100,7 +100,7 @@ func (r *Ranker) accept(p pick) {
 		}
 		l.seen[identity], l.identities = struct{}{}, append(l.identities, identity)
 	}
-	l.found = flat.Push(l.found, p)
+	l.found.Push(p)
 	for _, released := range l.waiting {
 		l.queue.heap.Push(r.scored(released), l.queue.less)
 	}
@@ -135,7 +135,8 @@ func (r *Ranker) listOf(node int32) *list {
 
 func (r *Ranker) seed(q *queue, node int32) {
 	first := r.at(node, 0)
-	r.lists[node].found, q.unexpanded = []pick{first}, append(q.unexpanded, first)
+	r.lists[node].found.Push(first)
+	q.unexpanded = append(q.unexpanded, first)
 	q.heap = slices.Grow(q.heap, len(r.forest.EdgesOf(node))+1)
 	for i := r.forest.First[node]; i < r.forest.First[node+1]; i++ {
 		if p := r.scored(pick{node: node, edge: i}); i != first.edge && !math.IsInf(p.cost, 1) {
