@@ -153,6 +153,28 @@ func TestSearchOnRealData(t *testing.T) {
 	}
 }
 
+// These forests have cycles through hundreds of states, and the second has nothing but ties.
+func TestUniqueResultsOfLargeRecursiveMachines(t *testing.T) {
+	for _, machine := range []string{"tiburon/weighted_trainable.cfg", "tiburon/unweighted_trainable.xr"} {
+		var want []string
+		seen := map[string]bool{}
+		for line := range strings.Lines(tgl(t, "best -k 20000 "+machine)) {
+			if value := line[:strings.LastIndexByte(line, '\t')]; !seen[value] && len(want) < 2000 {
+				seen[value], want = true, append(want, line[len(value):])
+			}
+		}
+		var got []string
+		clear(seen)
+		for line := range strings.Lines(tgl(t, "best -k 2000 --unique "+machine)) {
+			value := line[:strings.LastIndexByte(line, '\t')]
+			seen[value], got = true, append(got, line[len(value):])
+		}
+		if len(seen) != 2000 || !slices.Equal(got, want) {
+			t.Errorf("%s: %d distinct values, with other weights than the plain list's", machine, len(seen))
+		}
+	}
+}
+
 func TestCompositionOnRealData(t *testing.T) {
 	folder := t.TempDir()
 	composed, inputs := filepath.Join(folder, "both.tgl"), filepath.Join(folder, "inputs")

@@ -25,6 +25,7 @@ type Ranker struct {
 	lists      []*list // by node, from the second derivation on
 	listed     int32
 	identities []Identity
+	detours    []score
 	steps      int
 	err        error
 }

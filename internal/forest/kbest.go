@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 )
@@ -14,10 +13,11 @@ import (
 // derivation are made only when the next one is asked for. That is safe on
 // cycles, since a successor asks only for what follows a smaller derivation.
 //
-// Listing distinct values drops duplicates at every node. A node may then need
-// its own next derivation to rank a candidate, so the nodes of a cycle share
-// one heap, ordered by how far a candidate falls behind its node's best, and a
-// candidate waits until its tails have been found.
+// Listing distinct values drops duplicates at every node. On a cycle, a node
+// may then need its own next derivation to rank a candidate. So there all nodes
+// share one heap, and a candidate waits until its tails have been found. The
+// heap goes by the best whole derivation that a candidate can be part of, which
+// keeps the work to what the results need.
 
 // list is what is known of one node's derivations.
 type list struct {
@@ -32,7 +32,7 @@ type queue struct {
 	heap       flat.Heap[pick]
 	less       func(a, b pick) bool
 	unexpanded []pick // taken, with successors yet to be made
-	shared     Range
+	shared     bool
 }
 
 // has reports whether a node has a derivation of some rank, finding it if so.
@@ -70,7 +70,7 @@ func (r *Ranker) expand(q *queue, p pick) {
 }
 
 func (r *Ranker) offer(q *queue, p pick, tail, rank int32) {
-	if tail >= q.shared.From && tail < q.shared.To {
+	if q.shared && tail != Unit {
 		if l := r.lists[tail]; int(rank) >= l.found.Len() {
 			l.waiting = append(l.waiting, p)
 			return
@@ -116,16 +116,13 @@ func (r *Ranker) listOf(node int32) *list {
 		return r.lists[node]
 	}
 	q, members := &queue{less: r.better}, Range{node, node + 1}
-	if r.order.Identify != nil {
-		i := sort.Search(len(f.Cycles), func(i int) bool { return f.Cycles[i].To > node })
-		if i < len(f.Cycles) && f.Cycles[i].From <= node {
-			members = f.Cycles[i]
-			q.shared, q.less = members, r.lessBehind
-		}
+	if r.order.Identify != nil && len(f.Cycles) > 0 {
+		members, q.shared, q.less = Range{1, int32(f.Nodes())}, true, r.lessBehind
+		r.findDetours()
 	}
 	for member := members.From; member < members.To; member++ {
 		r.lists[member] = &list{queue: q}
-		if r.has(member, 0) {
+		if r.has(member, 0) && (!q.shared || !math.IsInf(r.detours[member].cost, 1)) {
 			r.seed(q, member)
 		}
 	}
@@ -137,10 +134,12 @@ func (r *Ranker) seed(q *queue, node int32) {
 	first := r.at(node, 0)
 	r.lists[node].found.Push(first)
 	q.unexpanded = append(q.unexpanded, first)
-	q.heap = slices.Grow(q.heap, len(r.forest.EdgesOf(node))+1)
+	if !q.shared {
+		q.heap = slices.Grow(q.heap, len(r.forest.EdgesOf(node))+1)
+	}
 	for i := r.forest.First[node]; i < r.forest.First[node+1]; i++ {
 		if p := r.scored(pick{node: node, edge: i}); i != first.edge && !math.IsInf(p.cost, 1) {
-			q.heap = append(q.heap, p)
+			q.heap = flat.Push(q.heap, p)
 		}
 	}
 }
@@ -152,11 +151,40 @@ func (r *Ranker) better(a, b pick) bool {
 	return r.compare(a, b) < 0
 }
 
+// behind is how far the best whole derivation that holds p falls behind the best of all.
+func (r *Ranker) behind(p pick) score {
+	best, detour := r.best[p.node], r.detours[p.node]
+	return score{detour.cost + (p.cost - best.cost), detour.size + (p.size - best.size)}
+}
+
+// findDetours sets how far behind each node's best derivation is, by Dijkstra's algorithm from the root.
+func (r *Ranker) findDetours() {
+	f := r.forest
+	r.detours = flat.Filled(r.detours, f.Nodes(), score{cost: math.Inf(1)})
+	less := func(a, b pick) bool { return a.score.less(b.score) }
+	for heap := (flat.Heap[pick]{{node: f.Root()}}); len(heap) > 0; {
+		next := heap.Pop(less)
+		if !next.score.less(r.detours[next.node]) || math.IsInf(r.best[next.node].cost, 1) {
+			continue
+		}
+		r.detours[next.node] = next.score
+		for i := f.First[next.node]; i < f.First[next.node+1]; i++ {
+			detour := r.behind(r.scored(pick{node: next.node, edge: i}))
+			for _, tail := range [2]int32{f.Edges[i].Left, f.Edges[i].Right} {
+				if tail != Unit && math.IsInf(r.detours[tail].cost, 1) && !math.IsInf(detour.cost, 1) {
+					heap.Push(pick{score: detour, node: tail}, less)
+				}
+			}
+		}
+	}
+}
+
 // lessBehind orders a shared heap. Low ranks go first among ties, or one node's ties would starve the others.
 func (r *Ranker) lessBehind(a, b pick) bool {
-	bestA, bestB := r.best[a.node], r.best[b.node]
-	if order := cmp.Or(cmp.Compare(a.cost-bestA.cost, b.cost-bestB.cost), cmp.Compare(a.size-bestA.size, b.size-bestB.size),
-		cmp.Compare(a.left+a.right, b.left+b.right)); order != 0 {
+	if x, y := r.behind(a), r.behind(b); x != y {
+		return x.less(y)
+	}
+	if order := cmp.Compare(a.left+a.right, b.left+b.right); order != 0 {
 		return order < 0
 	}
 	return r.compare(a, b) < 0
