@@ -60,6 +60,21 @@ func ExampleProgram_WriteArtifact() {
 	// Output: hello world
 }
 
+func ExampleMachine_Save() {
+	folder := must(os.MkdirTemp("", "tgl"))
+	defer os.RemoveAll(folder)
+	path := filepath.Join(folder, "sentences.rtg")
+	if err := machine("sentences").Save(path); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s", must(os.ReadFile(path)))
+	// Output:
+	// % TYPE RTG
+	// s
+	// s -> S("cats" "sleep") # 0.75
+	// s -> S("cats" s) # 0.25
+}
+
 func ExampleMachine_Decode() {
 	results := must(machine("sentences").Decode(context.Background(), tgl.Words{"cats", "cats", "sleep"}, tgl.BestOptions{}))
 	fmt.Printf("%v %.4f\n", results[0].Output, math.Exp(results[0].LogWeight))
@@ -69,7 +84,7 @@ func ExampleMachine_Decode() {
 func ExampleMachine_Derive() {
 	ctx := context.Background()
 	forest := must(machine("reverse").Derive(ctx, nil, tgl.Words{"neru", "neko"}))
-	fmt.Printf("%v derivations weigh %.1f\n", must(forest.Count()), math.Exp(must(forest.LogWeight())))
+	fmt.Printf("%v derivations weigh %.1f\n", must(forest.Count(ctx)), math.Exp(must(forest.LogWeight(ctx))))
 	for _, r := range must(forest.Best(ctx, tgl.BestOptions{K: 5})) {
 		fmt.Println(r.Output)
 	}
@@ -105,6 +120,6 @@ func ExampleMachine_Train_cancelled() {
 func ExampleMachine_Compose() {
 	ctx := context.Background()
 	strings := must(machine("sentences").Compose(ctx, machine("reverse")))
-	fmt.Printf("%.2f\n", math.Exp(must(must(strings.Derive(ctx, nil, tgl.Words{"neru", "neko"})).LogWeight())))
+	fmt.Printf("%.2f\n", math.Exp(must(must(strings.Derive(ctx, nil, tgl.Words{"neru", "neko"})).LogWeight(ctx))))
 	// Output: 0.75
 }

@@ -50,13 +50,13 @@ func (m *Machine) Derive(ctx context.Context, source, target Value) (*Forest, er
 
 // LogWeight returns the natural log of the sum of the derivations' weights: -Inf if
 // there are none, and an error if the sum is infinite.
-func (f *Forest) LogWeight() (float64, error) {
-	total, err := new(engine.Worker).Total(f.f)
+func (f *Forest) LogWeight(ctx context.Context) (float64, error) {
+	total, err := new(engine.Worker).Total(ctx, f.f)
 	return total.Log(), err
 }
 
 // Count returns the number of derivations, or nil if there are infinitely many.
-func (f *Forest) Count() (*big.Int, error) { return f.f.Count() }
+func (f *Forest) Count(ctx context.Context) (*big.Int, error) { return f.f.Count(ctx) }
 
 // Result is one derivation.
 type Result struct {

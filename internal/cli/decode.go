@@ -207,10 +207,10 @@ func (a *app) score(dst []byte, w *engine.Worker, m *ir.Machine, r corpus.Record
 	if f.Empty() {
 		return nil, errNoDerivation
 	}
-	total, err := w.Total(f)
+	total, err := w.Total(a.ctx, f)
 	derivations := ""
 	if err == nil && count {
-		derivations, err = countText(f)
+		derivations, err = a.countText(f)
 	}
 	if a.json {
 		o := object(dst).int("line", r.Number).float("logweight", total.Log())

@@ -38,7 +38,7 @@ func (a *app) infoCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				if derivations, err = countText(f); err != nil {
+				if derivations, err = a.countText(f); err != nil {
 					return err
 				}
 			}
@@ -50,8 +50,8 @@ func (a *app) infoCommand() *cobra.Command {
 	return cmd
 }
 
-func countText(f *engine.Forest) (string, error) {
-	count, err := f.Count()
+func (a *app) countText(f *engine.Forest) (string, error) {
+	count, err := f.Count(a.ctx)
 	if count == nil {
 		return "infinite", err
 	}

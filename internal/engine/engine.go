@@ -61,8 +61,8 @@ func (w *Worker) weightsOf(f *Forest) []weight.W {
 }
 
 // Total returns the sum of the weights of a forest's derivations.
-func (w *Worker) Total(f *Forest) (weight.W, error) {
-	total, err := w.summer.Total(f.Forest, w.weightsOf(f))
+func (w *Worker) Total(ctx context.Context, f *Forest) (weight.W, error) {
+	total, err := w.summer.Total(ctx, f.Forest, w.weightsOf(f))
 	return total, restrict.Explain(f.Machine, err)
 }
 
@@ -72,7 +72,7 @@ func (w *Worker) Score(ctx context.Context, m *ir.Machine, example term.Example)
 	if err != nil {
 		return weight.Zero, err
 	}
-	return w.Total(f)
+	return w.Total(ctx, f)
 }
 
 // Likelihood returns the log of the product of the examples' weights, which is
@@ -103,9 +103,9 @@ type RuleCount struct {
 }
 
 // ExpectedCounts returns how often a derivation drawn by weight uses each of the forest's rules, in their order.
-func (w *Worker) ExpectedCounts(f *Forest) ([]RuleCount, error) {
+func (w *Worker) ExpectedCounts(ctx context.Context, f *Forest) ([]RuleCount, error) {
 	local := make([]float64, len(f.Labels))
-	if _, err := w.summer.Counts(f.Forest, w.weightsOf(f), local); err != nil {
+	if _, err := w.summer.Counts(ctx, f.Forest, w.weightsOf(f), local); err != nil {
 		return nil, restrict.Explain(f.Machine, err)
 	}
 	var counts []RuleCount
@@ -158,7 +158,7 @@ func (r Result) Side(side ir.Side) term.Value {
 // its weight. An empty forest gives none. An error ends the list.
 func (w *Worker) Sample(ctx context.Context, f *Forest, seed uint64) iter.Seq2[Result, error] {
 	return func(yield func(Result, error) bool) {
-		sampler, err := forest.NewSampler(f.Forest, w.weightsOf(f))
+		sampler, err := forest.NewSampler(ctx, f.Forest, w.weightsOf(f))
 		if _, diverges := errors.AsType[*forest.CycleError](err); diverges {
 			err = fmt.Errorf("%w; to sample, normalize the weights first, as training for 0 iterations does", restrict.Explain(f.Machine, err))
 		}

@@ -151,12 +151,12 @@ func TestSumsAndCountsEqualBruteForce(t *testing.T) {
 				uses[rule] += d.weight
 			}
 		}
-		total, err := c.worker.Total(f)
+		total, err := c.worker.Total(c.Context(), f)
 		c.check(err)
-		if count, _ := f.Count(); !near(total.Float(), sum) || count.Int64() != int64(len(c.want)) {
+		if count, _ := f.Count(c.Context()); !near(total.Float(), sum) || count.Int64() != int64(len(c.want)) {
 			c.failf("%v derivations weigh %v; want %d weighing %v", count, total, len(c.want), sum)
 		}
-		counts, err := c.worker.ExpectedCounts(f)
+		counts, err := c.worker.ExpectedCounts(c.Context(), f)
 		c.check(err)
 		for _, count := range counts {
 			if !near(count.Count, uses[count.Rule]/sum) {

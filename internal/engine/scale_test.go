@@ -44,7 +44,7 @@ func TestLongInputsFarBelowFloatRange(t *testing.T) {
 		if err != nil {
 			t.Fatal(c.machine, err)
 		}
-		total, _ := w.Total(f)
+		total, _ := w.Total(t.Context(), f)
 		best, _ := w.Top(t.Context(), f, 2, false)
 		if len(best) != 1 || math.Abs(total.Log()+n) > 1e-8 || math.Abs(best[0].Weight.Log()+n) > 1e-8 {
 			t.Errorf("%s: total %v, with %d results", c.machine, total, len(best))
@@ -72,7 +72,7 @@ func TestLongRightSidesStayPolynomial(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if count, _ := f.Count(); count.Cmp(new(big.Int).Binomial(words+variables-1, variables-1)) != 0 || len(f.Edges) > variables*words*words {
+	if count, _ := f.Count(t.Context()); count.Cmp(new(big.Int).Binomial(words+variables-1, variables-1)) != 0 || len(f.Edges) > variables*words*words {
 		t.Errorf("%v derivations in %d edges", count, len(f.Edges))
 	}
 }

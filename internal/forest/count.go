@@ -1,6 +1,7 @@
 package forest
 
 import (
+	"context"
 	"errors"
 	"math/big"
 )
@@ -13,7 +14,7 @@ var ErrUncountable = errors.New("the number of derivations is finite, but has mo
 
 // Count returns the number of derivations, or nil if there are infinitely
 // many, which is so exactly if the forest has a cycle.
-func (f *Forest) Count() (*big.Int, error) {
+func (f *Forest) Count(ctx context.Context) (*big.Int, error) {
 	if len(f.Cycles) > 0 {
 		return nil, nil
 	}
@@ -26,6 +27,9 @@ func (f *Forest) Count() (*big.Int, error) {
 	for node := int32(1); node <= f.Root(); node++ {
 		for _, e := range f.EdgesOf(node) {
 			counts[node].Add(&counts[node], product.Mul(&counts[e.Left], &counts[e.Right]))
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 		if counts[node].BitLen() > maxCountBits {
 			return nil, ErrUncountable

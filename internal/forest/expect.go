@@ -1,6 +1,7 @@
 package forest
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -41,15 +42,15 @@ const (
 )
 
 // Expect returns a forest's total weight. If counts is not nil, it is set as by Summer.Counts.
-func (x *Expecter) Expect(p *Packed, table *Table, counts []float64) (weight.W, error) {
+func (x *Expecter) Expect(ctx context.Context, p *Packed, table *Table, counts []float64) (weight.W, error) {
 	if !p.branching {
 		x.weights = Gather(x.weights, p.Labels, table.floats, 1)
 		var total float64
 		var trusted bool
 		if p.wide == nil {
-			total, trusted = expectPlain(x, p, p.narrow, counts)
+			total, trusted = expectPlain(ctx, x, p, p.narrow, counts)
 		} else {
-			total, trusted = expectPlain(x, p, p.wide, counts)
+			total, trusted = expectPlain(ctx, x, p, p.wide, counts)
 		}
 		if trusted {
 			return weight.Of(total), nil
@@ -58,12 +59,12 @@ func (x *Expecter) Expect(p *Packed, table *Table, counts []float64) (weight.W, 
 	p.Unpack(&x.unpacked)
 	x.scaled = Gather(x.scaled, p.Labels, table.Weights, weight.One)
 	if counts == nil {
-		return x.summer.Total(&x.unpacked, x.scaled)
+		return x.summer.Total(ctx, &x.unpacked, x.scaled)
 	}
-	return x.summer.Counts(&x.unpacked, x.scaled, counts)
+	return x.summer.Counts(ctx, &x.unpacked, x.scaled, counts)
 }
 
-func expectPlain[I uint16 | uint32](x *Expecter, p *Packed, edges []packedEdge[I], counts []float64) (total float64, trusted bool) {
+func expectPlain[I uint16 | uint32](ctx context.Context, x *Expecter, p *Packed, edges []packedEdge[I], counts []float64) (total float64, trusted bool) {
 	nodes := int32(len(p.first) - 1)
 	x.inside = flat.Sized(x.inside, int(nodes))
 	x.inside[Unit] = 1
@@ -73,7 +74,7 @@ func expectPlain[I uint16 | uint32](x *Expecter, p *Packed, edges []packedEdge[I
 		own := x.inside[cycle.From:cycle.To]
 		clear(own)
 		x.solved = flat.Sized(x.solved, len(own))
-		if sumInside(x, p.first[cycle.From:cycle.To+1], edges, x.solved); !x.solve(p.loops[i], x.solved, false) {
+		if sumInside(x, p.first[cycle.From:cycle.To+1], edges, x.solved); !x.solve(ctx, p.loops[i], x.solved, false) {
 			return 0, false
 		}
 		copy(own, x.solved)
@@ -91,7 +92,7 @@ func expectPlain[I uint16 | uint32](x *Expecter, p *Packed, edges []packedEdge[I
 	x.outside[nodes-1], next = 1/total, nodes
 	for i, cycle := range slices.Backward(p.cycles) {
 		spreadOutside(x, p.first[cycle.To:next+1], edges, x.outside[cycle.To:], counts)
-		if x.solved = append(x.solved[:0], x.outside[cycle.From:cycle.To]...); !x.solve(p.loops[i], x.solved, true) {
+		if x.solved = append(x.solved[:0], x.outside[cycle.From:cycle.To]...); !x.solve(ctx, p.loops[i], x.solved, true) {
 			return 0, false
 		}
 		spreadOutside(x, p.first[cycle.From:cycle.To+1], edges, x.solved, counts)
@@ -139,7 +140,7 @@ func spreadOutside[I uint16 | uint32](x *Expecter, first []int32, edges []packed
 }
 
 // solve sums values over any number of turns round a cycle's loops, upwards or transposed.
-func (x *Expecter) solve(loops []loop, values []float64, transposed bool) bool {
+func (x *Expecter) solve(ctx context.Context, loops []loop, values []float64, transposed bool) bool {
 	system := &x.summer.system
 	system.terms, x.scaled = system.terms[:0], x.scaled[:0]
 	for _, l := range loops {
@@ -159,7 +160,7 @@ func (x *Expecter) solve(loops []loop, values []float64, transposed bool) bool {
 	for _, value := range values {
 		x.scaled = append(x.scaled, weight.Of(value))
 	}
-	solved := system.solve(x.scaled)
+	solved := system.solve(ctx, x.scaled)
 	for i, value := range x.scaled {
 		values[i] = value.Float()
 	}

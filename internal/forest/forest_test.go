@@ -73,7 +73,7 @@ func TestSumsAgreeWithIterationAndCountsWithDerivatives(t *testing.T) {
 			floats[i] = w[i].Float()
 		}
 		counts, want := make([]float64, len(w)), iterate(f, floats)
-		total, err := new(Summer).Counts(f, w, counts)
+		total, err := new(Summer).Counts(t.Context(), f, w, counts)
 		if err != nil || !near(total.Float(), want, 1e-12) {
 			t.Fatalf("seed %d: total %v, %v; want %v", seed, total, err, want)
 		}
@@ -87,7 +87,7 @@ func TestSumsAgreeWithIterationAndCountsWithDerivatives(t *testing.T) {
 		var loaded Table
 		loaded.Load(table)
 		fast := make([]float64, len(w))
-		fastTotal, err := new(Expecter).Expect(Pack(f), &loaded, fast)
+		fastTotal, err := new(Expecter).Expect(t.Context(), Pack(f), &loaded, fast)
 		if err != nil || !near(fastTotal.Float(), want, 1e-12) || !slices.EqualFunc(fast[1:], counts[1:], func(a, b float64) bool { return near(a, b, 1e-9) }) {
 			t.Fatalf("seed %d: the packed forest gives %v, %v", seed, fastTotal, err)
 		}
@@ -109,8 +109,8 @@ func TestPackedForestsOfAnySizeAndMagnitude(t *testing.T) {
 		var loaded Table
 		loaded.Load(table)
 		fast, plain := make([]float64, len(f.Labels)), make([]float64, len(f.Labels))
-		got, _ := new(Expecter).Expect(Pack(f), &loaded, fast)
-		want, _ := new(Summer).Counts(f, f.Weights(table), plain)
+		got, _ := new(Expecter).Expect(t.Context(), Pack(f), &loaded, fast)
+		want, _ := new(Summer).Counts(t.Context(), f, f.Weights(table), plain)
 		if !near(got.Log(), want.Log(), 1e-12) || !slices.EqualFunc(fast[1:], plain[1:], func(a, b float64) bool { return math.Abs(a-b) < 1e-9*(1+b) }) {
 			t.Errorf("%d nodes scaled by %v: %v, want %v", c.nodes, c.scale, got, want)
 		}
@@ -137,7 +137,8 @@ func TestCyclesNearTheBrink(t *testing.T) {
 		{0.5, 0, 0.5, 1, 1e-7}, {0.35, 0.3, 0.35, 1, 1e-6}, {0.4, 0, 0.6, 2. / 3, 1e-14}, {1e-9, 1 - 1e-9, 0, 1, 1e-6},
 		{0.5, 1, 0, math.Inf(1), 0}, {0.51, 0, 0.5, math.Inf(1), 0}, {1, 0, 1, math.Inf(1), 0},
 	} {
-		total, err := new(Summer).Total(loopForest(c.stop, c.chain, c.branch))
+		f, w := loopForest(c.stop, c.chain, c.branch)
+		total, err := new(Summer).Total(t.Context(), f, w)
 		if _, diverges := errors.AsType[*CycleError](err); diverges != math.IsInf(c.want, 1) || !diverges && !near(total.Float(), c.want, c.tolerance) {
 			t.Errorf("%+v: %v, %v", c, total, err)
 		}
@@ -166,8 +167,8 @@ func TestSamplesFollowExpectedCounts(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	f, table := randomForest(rng, 8, 2)
 	want, seen := make([]float64, len(f.Labels)), map[int32]float64{}
-	_, _ = new(Summer).Counts(f, f.Weights(table), want)
-	sampler, err := NewSampler(f, f.Weights(table))
+	_, _ = new(Summer).Counts(t.Context(), f, f.Weights(table), want)
+	sampler, err := NewSampler(t.Context(), f, f.Weights(table))
 	for i := 0; i < draws && err == nil; i++ {
 		var labels []int32
 		labels, err = sampler.Draw(nil, rng)

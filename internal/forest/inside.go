@@ -1,6 +1,7 @@
 package forest
 
 import (
+	"context"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
@@ -17,8 +18,8 @@ type Summer struct {
 }
 
 // Total returns the sum of the weights of all derivations.
-func (s *Summer) Total(f *Forest, w []weight.W) (weight.W, error) {
-	inside, err := s.Inside(f, w)
+func (s *Summer) Total(ctx context.Context, f *Forest, w []weight.W) (weight.W, error) {
+	inside, err := s.Inside(ctx, f, w)
 	if err != nil || f.Empty() {
 		return weight.Zero, err
 	}
@@ -28,12 +29,12 @@ func (s *Summer) Total(f *Forest, w []weight.W) (weight.W, error) {
 // Inside returns each node's total weight, valid until the next call. It takes
 // time linear in the forest's size, plus a Newton solve for each cyclic
 // component, and returns a *CycleError if a component's sum is infinite.
-func (s *Summer) Inside(f *Forest, w []weight.W) ([]weight.W, error) {
+func (s *Summer) Inside(ctx context.Context, f *Forest, w []weight.W) ([]weight.W, error) {
 	s.inside = flat.Zeroed(s.inside, f.Nodes())
 	s.inside[Unit] = weight.One
 	return s.inside, f.Stretches(func(nodes Range, cyclic bool) error {
 		if cyclic {
-			return s.solve(f, w, nodes)
+			return s.solve(ctx, f, w, nodes)
 		}
 		for node := nodes.From; node < nodes.To; node++ {
 			s.inside[node] = sumEdges(f.EdgesOf(node), w, s.inside)
@@ -63,7 +64,7 @@ const maxNewtonSteps = 10_000
 // Newton's method. F is quadratic, so after a step Δ the residual F(x) − x is
 // the part of F that is quadratic in Δ: nothing is ever subtracted, and a
 // linear component is done in one step.
-func (s *Summer) solve(f *Forest, w []weight.W, cycle Range) error {
+func (s *Summer) solve(ctx context.Context, f *Forest, w []weight.W, cycle Range) error {
 	x := s.inside[cycle.From:cycle.To]
 	s.remainder = flat.Sized(s.remainder, len(x))
 	for i := range x {
@@ -75,7 +76,7 @@ func (s *Summer) solve(f *Forest, w []weight.W, cycle Range) error {
 		}
 		s.step = append(s.step[:0], s.remainder...)
 		s.linearize(f, w, cycle, false)
-		if !s.system.solve(s.step) {
+		if !s.system.solve(ctx, s.step) {
 			break
 		}
 		for i := range x {
@@ -89,13 +90,17 @@ func (s *Summer) solve(f *Forest, w []weight.W, cycle Range) error {
 			}
 		}
 	}
-	if within(s.remainder, x, nearlyConverged) {
+	if within(s.remainder, x, nearlyConverged) && ctx.Err() == nil {
 		return nil
 	}
-	return f.diverges(cycle, w)
+	return f.diverges(ctx, cycle, w)
 }
 
-func (f *Forest) diverges(cycle Range, w []weight.W) error {
+// diverges is the error for a component that was not solved, unless that was for being cancelled.
+func (f *Forest) diverges(ctx context.Context, cycle Range, w []weight.W) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	return &CycleError{Label: f.blame(cycle, func(a, b int32) bool { return w[b].Less(w[a]) })}
 }
 
@@ -130,9 +135,9 @@ func (s *Summer) linearize(f *Forest, w []weight.W, cycle Range, transposed bool
 
 // Counts returns the total weight, and sets counts to how often a derivation
 // drawn by weight is expected to use each local label (Glue's entry means nothing).
-func (s *Summer) Counts(f *Forest, w []weight.W, counts []float64) (weight.W, error) {
+func (s *Summer) Counts(ctx context.Context, f *Forest, w []weight.W, counts []float64) (weight.W, error) {
 	clear(counts)
-	total, err := s.Total(f, w)
+	total, err := s.Total(ctx, f, w)
 	if err != nil || total.IsZero() {
 		return total, err
 	}
@@ -142,8 +147,8 @@ func (s *Summer) Counts(f *Forest, w []weight.W, counts []float64) (weight.W, er
 	for _, cycle := range slices.Backward(f.Cycles) {
 		s.spread(f, w, counts, Range{cycle.To, next}, next)
 		s.linearize(f, w, cycle, true)
-		if !s.system.solve(s.outside[cycle.From:cycle.To]) {
-			return total, f.diverges(cycle, w)
+		if !s.system.solve(ctx, s.outside[cycle.From:cycle.To]) {
+			return total, f.diverges(ctx, cycle, w)
 		}
 		s.spread(f, w, counts, cycle, cycle.From)
 		next = cycle.From

@@ -1,6 +1,8 @@
 package forest
 
 import (
+	"context"
+
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
@@ -29,20 +31,20 @@ const (
 
 var negligible = weight.Of(1e-17)
 
-// solve replaces b by y, and reports whether the series converges.
-func (s *linearSystem) solve(b []weight.W) bool {
+// solve replaces b by y, and reports whether the series converges. If ctx is cancelled it may report false.
+func (s *linearSystem) solve(ctx context.Context, b []weight.W) bool {
 	switch n := len(b); {
 	case n <= alwaysEliminate:
-		return s.eliminate(b)
+		return s.eliminate(ctx, b)
 	case n <= neverEliminate:
-		return s.iterate(b, 300) || s.eliminate(b)
+		return s.iterate(ctx, b, 300) || s.eliminate(ctx, b)
 	}
-	return s.iterate(b, max(1000, 500_000_000/(len(s.terms)+len(b))))
+	return s.iterate(ctx, b, max(1000, 500_000_000/(len(s.terms)+len(b))))
 }
 
 // eliminate is Gaussian elimination, in cubic time. With a non-negative A it
 // needs no pivoting, and the series diverges exactly if a pivot is not positive.
-func (s *linearSystem) eliminate(b []weight.W) bool {
+func (s *linearSystem) eliminate(ctx context.Context, b []weight.W) bool {
 	n := len(b)
 	s.matrix = flat.Zeroed(s.matrix, n*n)
 	row := func(i int) []weight.W { return s.matrix[i*n : (i+1)*n] }
@@ -53,7 +55,7 @@ func (s *linearSystem) eliminate(b []weight.W) bool {
 	for k := range n {
 		pivotRow := row(k)
 		pivot := 1 - pivotRow[k].Float()
-		if pivot < minPivot {
+		if pivot < minPivot || n > alwaysEliminate && ctx.Err() != nil {
 			return false
 		}
 		loops := weight.Of(1 / pivot)
@@ -81,10 +83,10 @@ func (s *linearSystem) eliminate(b []weight.W) bool {
 
 // iterate sums the series by Gauss-Seidel sweeps, each linear in the number of
 // terms. If the sweeps do not suffice it leaves b as it was.
-func (s *linearSystem) iterate(b []weight.W, sweeps int) bool {
+func (s *linearSystem) iterate(ctx context.Context, b []weight.W, sweeps int) bool {
 	s.byColumn.Fill(len(b), len(s.terms), func(i int32) int32 { return s.terms[i].column })
 	s.pending, s.sum = append(s.pending[:0], b...), flat.Zeroed(s.sum, len(b))
-	for range sweeps {
+	for ; sweeps > 0 && ctx.Err() == nil; sweeps-- {
 		for column := range b {
 			amount := s.pending[column]
 			s.pending[column], s.sum[column] = weight.Zero, s.sum[column].Add(amount)

@@ -1,6 +1,7 @@
 package forest
 
 import (
+	"context"
 	"math/rand/v2"
 	"sort"
 
@@ -14,8 +15,8 @@ type Sampler struct {
 }
 
 // NewSampler returns nil if no derivation has weight, and fails where Inside does.
-func NewSampler(f *Forest, w []weight.W) (*Sampler, error) {
-	inside, err := new(Summer).Inside(f, w)
+func NewSampler(ctx context.Context, f *Forest, w []weight.W) (*Sampler, error) {
+	inside, err := new(Summer).Inside(ctx, f, w)
 	if err != nil || f.Empty() || inside[f.Root()].IsZero() {
 		return nil, err
 	}

@@ -190,11 +190,14 @@ func (p *parser) braces(t token, m mode) []lang.Stmt {
 	return p.body(t.Pos.Offset+1, endOf(t)-1, m)
 }
 
+// maxErrors is where parsing gives up on what is surely not tgl at all.
+const maxErrors = 1000
+
 func (p *parser) body(at, end int, m mode) []lang.Stmt {
 	var body []lang.Stmt
 	text := p.source.Text[:end]
 	for {
-		if at = skipBlank(text, at, true); at == end {
+		if at = skipBlank(text, at, true); at == end || p.report.Errors() > maxErrors {
 			return body
 		}
 		if text[at] == ';' {

@@ -38,7 +38,7 @@ func checkScanner(t *testing.T, line string) (scanned bool) {
 
 var soundRules = []string{
 	`np -> NP(det n) # 0.6`, `r1: q.S(a VP(b c:NP _:"x")) -> S(r.b q.a) # e^-3 @2 locked // c`, "`q.TOP`.x:PRP$ -> () {a: -1.5, b: 2}",
-	`X -> "ne" X[1] "\"" <-> NP-C[1] #1e-9`, `猫 -> ","(",") x'`,
+	`X -> "ne" X[1] "\"" Y[a] <-> NP-C[1] #.1e-9`, `猫 -> ","(",") x'`,
 }
 
 func TestScannerAgreesWithGrammar(t *testing.T) {

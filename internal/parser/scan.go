@@ -79,7 +79,7 @@ func (s *ruleScanner) atom(role lang.Role) bool {
 
 func (s *ruleScanner) number(role lang.Role) bool {
 	rest := s.text[s.at:]
-	digits := strings.TrimPrefix(rest, "-")
+	digits := strings.TrimPrefix(strings.TrimPrefix(rest, "-"), ".")
 	return digits != "" && (isDigit(digits[0]) || strings.HasPrefix(rest, "e^")) && s.add(role, lang.Bare, numberLength(rest, true))
 }
 
@@ -128,7 +128,7 @@ func (s *ruleScanner) side() bool {
 					return false
 				}
 			}
-			if s.take(':') && !s.atom(lang.Demand) || s.take('[') && !(s.number(lang.Link) && s.take(']')) {
+			if s.take(':') && !s.atom(lang.Demand) || s.take('[') && !s.link() {
 				return false
 			}
 			if len(open) < term.MaxDepth && s.take('(') {
@@ -140,6 +140,11 @@ func (s *ruleScanner) side() bool {
 			return false
 		}
 	}
+}
+
+func (s *ruleScanner) link() bool {
+	c := s.peek()
+	return c != '"' && c != '`' && (s.number(lang.Link) || s.atom(lang.Link)) && s.take(']')
 }
 
 func (s *ruleScanner) endsItem() bool {

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 
 	"github.com/fatih/color"
@@ -114,6 +115,11 @@ func oneLine(lines []string) string {
 func (r *repl) interruptible(work func(context.Context) error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
+	defer func() { // even a fault in tgl itself must not cost the user's bindings
+		if fault := recover(); fault != nil {
+			diag.Print(os.Stderr, fmt.Errorf("a fault in tgl: %v\n%s", fault, debug.Stack()))
+		}
+	}()
 	switch err := work(ctx); {
 	case err == nil:
 	case ctx.Err() != nil:

@@ -45,7 +45,7 @@ func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			if err := w.addEdge(w.todo[i], e); err != nil {
+			if err := w.addEdge(ctx, w.todo[i], e); err != nil {
 				return nil, err
 			}
 		}
@@ -91,12 +91,12 @@ type grammarWriter struct {
 	draft    ir.Draft
 }
 
-func (w *grammarWriter) addEdge(head int32, e forest.Edge) error {
+func (w *grammarWriter) addEdge(ctx context.Context, head int32, e forest.Edge) error {
 	label := w.Labels[e.Label]
 	if !w.keepGlue || head == w.Root() {
 		pieces := w.pieces(nil, w.view, label)
 		for tails := range longEdges(w.Forest.Forest, e) {
-			if err := w.addRule(head, label, pieces, tails); err != nil {
+			if err := w.addRule(ctx, head, label, pieces, tails); err != nil {
 				return err
 			}
 		}
@@ -113,10 +113,10 @@ func (w *grammarWriter) addEdge(head int32, e forest.Edge) error {
 			pieces[0].arity++
 		}
 	}
-	return w.addRule(head, label, pieces, tails)
+	return w.addRule(ctx, head, label, pieces, tails)
 }
 
-func (w *grammarWriter) addRule(head, label int32, pieces []piece, tails []int32) error {
+func (w *grammarWriter) addRule(ctx context.Context, head, label int32, pieces []piece, tails []int32) error {
 	d := &w.draft
 	d.Reset()
 	if uint(label) < uint(len(w.Machine.Weights)) {
@@ -138,7 +138,7 @@ func (w *grammarWriter) addRule(head, label int32, pieces []piece, tails []int32
 		}
 		if w.inside == nil {
 			var err error
-			if w.inside, err = new(forest.Summer).Inside(w.Forest.Forest, w.Weights(w.Machine.Weights)); err != nil {
+			if w.inside, err = new(forest.Summer).Inside(ctx, w.Forest.Forest, w.Weights(w.Machine.Weights)); err != nil {
 				return Explain(w.Machine, err)
 			}
 		}

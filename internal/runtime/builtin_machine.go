@@ -237,13 +237,13 @@ func (c *call) top(f *Forest, k int, unique bool) Value {
 }
 
 func (c *call) total(f *Forest) weight.W {
-	total, err := c.worker.Total(f.Forest)
+	total, err := c.worker.Total(c.ctx, f.Forest)
 	c.check(err)
 	return total
 }
 
 func (c *call) countOf(f *Forest) Value {
-	count, err := f.Count()
+	count, err := f.Count(c.ctx)
 	c.check(err)
 	return ofBig(count)
 }

@@ -53,7 +53,7 @@ func trainingBuiltins() []builtin {
 			example: `[n for _, n in expected_counts(derive(sums, words("1 + 1 + 1")))]`, shows: "[2, 3]",
 			run: func(c *call) Value {
 				f := c.forest()
-				counts, err := c.worker.ExpectedCounts(f.Forest)
+				counts, err := c.worker.ExpectedCounts(c.ctx, f.Forest)
 				c.check(err)
 				return listOf(counts, func(n engine.RuleCount) *Seq { return tuple(Rule{f.Machine, n.Rule}, Float(n.Count)) })
 			},

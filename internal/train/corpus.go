@@ -99,9 +99,9 @@ func (c *corpus) estimate(ctx context.Context, weights []weight.W, wantCounts bo
 		case c.method == Viterbi:
 			err = c.countBest(ctx, w, it)
 		case wantCounts:
-			it.total, err = w.expecter.Expect(it.forest, &c.table, it.counts)
+			it.total, err = w.expecter.Expect(ctx, it.forest, &c.table, it.counts)
 		default:
-			it.total, err = w.expecter.Expect(it.forest, &c.table, nil)
+			it.total, err = w.expecter.Expect(ctx, it.forest, &c.table, nil)
 		}
 		if err != nil {
 			return &ExampleError{it.example, restrict.Explain(c.m, err)}
