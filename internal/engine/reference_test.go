@@ -83,7 +83,11 @@ func (m machine) randomRule(rng *rand.Rand, head, lowest int) rule {
 		r.source = []*node{pattern(0)}
 	}
 	var items []*node
-	for range rng.IntN(4) {
+	length := rng.IntN(4)
+	if m.kind == "scfg" && head == 0 && lowest == 1 && rng.IntN(3) == 0 {
+		length, lowest = 4+rng.IntN(2), 2 // long enough for permutations that do not binarize
+	}
+	for range length {
 		switch {
 		case lowest == states || rng.IntN(4) == 0 || m.kind == "transducer" && variables == 0:
 			items = append(items, word())

@@ -77,6 +77,23 @@ func TestLongRightSidesStayPolynomial(t *testing.T) {
 	}
 }
 
+func TestLongSynchronousRulesStayPolynomial(t *testing.T) {
+	const links, words = 14, 28
+	var source, same, inverted string
+	for i := range links {
+		source, same, inverted = source+fmt.Sprintf(" x[%d]", i), same+fmt.Sprintf(" x[%d]", i), fmt.Sprintf(" x[%d]", i)+inverted
+	}
+	m := compile(t, `scfg g { start s; s ->`+source+` <->`+same+`; s ->`+source+` <->`+inverted+`; x -> "a" x[1] <-> "b" x[1]; x -> () <-> () }`)
+	f, err := new(engine.Worker).Derive(t.Context(), m, repeated("a", words), repeated("b", words))
+	if err != nil {
+		t.Fatal(err)
+	}
+	each := new(big.Int).Binomial(words+links-1, links-1)
+	if count, _ := f.Count(t.Context()); count.Cmp(each.Add(each, each)) != 0 {
+		t.Errorf("%v derivations, not %v", count, each)
+	}
+}
+
 // inside is the plain reference for parsing, for a string grammar in which every rule has a word.
 func (m machine) inside(words []string) float64 {
 	type key struct {

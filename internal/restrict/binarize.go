@@ -51,7 +51,14 @@ func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence)
 	b.prefixes.Reset()
 	// Backwards, so that after a tree was matched kids precede their users, and narrow needs few sweeps.
 	for e := int32(len(g.edges)) - 1; e >= 0; e-- {
-		b.spell(m, g, e, side, s)
+		if b.sequence = b.sequence[:0]; side == ir.Source {
+			b.spellSource(m, g, e, s)
+		} else {
+			b.spellTarget(m, g, e, s)
+		}
+		for len(b.sequence) < 2 {
+			b.sequence = append(b.sequence, empty)
+		}
 		left, last := b.sequence[0], len(b.sequence)-1
 		for _, right := range b.sequence[1:last] {
 			prefix, added := b.prefixes.Intern(left, right, b.symbols)
@@ -61,7 +68,11 @@ func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence)
 			}
 			left = prefix
 		}
-		b.unsorted = append(b.unsorted, production{b.firstState + g.edges[e].head, left, b.sequence[last], g.edges[e].rule})
+		head, label := g.edges[e].head, g.edges[e].rule
+		if g.isPart(head) {
+			label = forest.Glue
+		}
+		b.unsorted = append(b.unsorted, production{b.firstState + head, left, b.sequence[last], label})
 	}
 	b.byLeft.Fill(int(b.symbols), len(b.unsorted), func(i int32) int32 { return b.unsorted[i].left })
 	b.productions = flat.Sized(b.productions, len(b.unsorted))
@@ -76,32 +87,50 @@ func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence)
 	b.bounds[b.firstState] = bound{0, 0, true}
 }
 
-// spell sets b.sequence to the symbols of an edge's yield, padded to at least two.
-func (b *binaryGrammar) spell(m *ir.Machine, g *graph, e int32, side ir.Side, s *sentence) {
-	rule, kids, sequence := g.edges[e].rule, g.kidsOf(e), b.sequence[:0]
-	for _, t := range m.Template(rule, side) {
+// spellTarget appends the symbols of an edge's target. A part spells only the stretch that its children span.
+func (b *binaryGrammar) spellTarget(m *ir.Machine, g *graph, e int32, s *sentence) {
+	kids := g.kidsOf(e)
+	// Words between children k-1 and k are left to a part that holds both.
+	spelled := func(k int) bool {
+		if k == 0 || k == len(kids) || kids[k-1] == outside || kids[k] == outside {
+			return !g.isPart(g.edges[e].head)
+		}
+		return kids[k-1] != kids[k] || !g.isPart(kids[k])
+	}
+	k := 0
+	for _, t := range m.Template(g.edges[e].rule, ir.Target) {
 		switch {
-		case t.IsWord():
-			sequence = append(sequence, firstWord+s.numbers[t.Symbol])
-		case !t.IsHole():
-		case side == ir.Target:
-			sequence = append(sequence, b.firstState+kids[t.Hole()])
-		default:
-			before := len(sequence)
-			for k, child := range m.Children(rule) {
-				if child.Reads == t.Hole() {
-					sequence = append(sequence, b.firstState+kids[k])
-				}
+		case t.IsWord() && spelled(k):
+			b.sequence = append(b.sequence, firstWord+s.numbers[t.Symbol])
+		case t.IsHole():
+			if kids[k] != outside && (k == 0 || kids[k-1] == outside || spelled(k)) {
+				b.sequence = append(b.sequence, b.firstState+kids[k])
 			}
-			if len(sequence) == before && (len(g.free) == 0 || !g.free[g.edges[e].head]) {
-				sequence, b.usesAny = append(sequence, anyWords), true
-			}
+			k++
 		}
 	}
-	for len(sequence) < 2 {
-		sequence = append(sequence, empty)
+}
+
+// spellSource appends the symbols of an edge's source. Extra copies derive no words, and a deleted subtree any.
+func (b *binaryGrammar) spellSource(m *ir.Machine, g *graph, e int32, s *sentence) {
+	rule, kids := g.edges[e].rule, g.kidsOf(e)
+	for _, t := range m.Template(rule, ir.Source) {
+		if t.IsWord() {
+			b.sequence = append(b.sequence, firstWord+s.numbers[t.Symbol])
+		}
+		if !t.IsHole() {
+			continue
+		}
+		before := len(b.sequence)
+		for k, child := range m.Children(rule) {
+			if child.Reads == t.Hole() {
+				b.sequence = append(b.sequence, b.firstState+kids[k])
+			}
+		}
+		if len(b.sequence) == before && (len(g.free) == 0 || !g.free[g.edges[e].head]) {
+			b.sequence, b.usesAny = append(b.sequence, anyWords), true
+		}
 	}
-	b.sequence = sequence
 }
 
 // narrowFrom is the sentence length from which narrow saves more than it costs.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/forest"
@@ -91,32 +90,4 @@ func Explain(m *ir.Machine, err error) error {
 		return fmt.Errorf("there is no best derivation: %s lies on a cycle that weighs more than 1, so each turn gives a better one", rule)
 	}
 	return fmt.Errorf("the total weight is infinite: %s lies on a cycle whose derivations do not lose weight fast enough for their sum to converge", rule)
-}
-
-// longEdges yields the tails of each edge that e and the glue below it stand
-// for. The slice is reused.
-func longEdges(f *forest.Forest, e forest.Edge) iter.Seq[[]int32] {
-	return func(yield func([]int32) bool) {
-		var expand func(tails, todo []int32) bool
-		expand = func(tails, todo []int32) bool {
-			for len(todo) > 0 {
-				node := todo[len(todo)-1]
-				todo = todo[:len(todo)-1]
-				switch {
-				case node == forest.Unit:
-				case !f.IsGlue(node):
-					tails = append(tails, node)
-				default:
-					for _, part := range f.EdgesOf(node) {
-						if !expand(tails, append(slices.Clip(todo), part.Right, part.Left)) {
-							return false
-						}
-					}
-					return true
-				}
-			}
-			return yield(tails)
-		}
-		expand(nil, []int32{e.Right, e.Left})
-	}
 }

@@ -2,7 +2,6 @@ package restrict
 
 import (
 	"github.com/tgl-lang/tgl/internal/flat"
-	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
 )
 
@@ -15,7 +14,9 @@ type graph struct {
 	kids   []int32
 	// free marks the states of extra, blind copies, which account for none of
 	// the source's words. It is empty if there are none.
-	free   []bool
+	free []bool
+	// part marks the states that stand for a block of some rule's children; see flatten. It is empty if there are none.
+	part   []bool
 	groups flat.Groups
 	pairs  [][2]int32 // by state: what the stage that made it paired
 }
@@ -38,6 +39,8 @@ func (g *graph) kidsOf(e int32) []int32 {
 	return g.kids[g.edges[e-1].kidsTo:g.edges[e].kidsTo]
 }
 
+func (g *graph) isPart(state int32) bool { return int(state) < len(g.part) && g.part[state] }
+
 func (g *graph) byHead() *flat.Groups {
 	g.groups.Fill(int(g.states), len(g.edges), func(e int32) int32 { return g.edges[e].head })
 	return &g.groups
@@ -53,7 +56,7 @@ type stage struct {
 func (r *Restrictor) newStage(a, b int32) *stage {
 	r.turn = 1 - r.turn
 	g := &r.graphs[r.turn]
-	*g = graph{edges: g.edges[:0], kids: g.kids[:0], free: g.free[:0], groups: g.groups, pairs: g.pairs[:0]}
+	*g = graph{edges: g.edges[:0], kids: g.kids[:0], free: g.free[:0], part: g.part[:0], groups: g.groups, pairs: g.pairs[:0]}
 	r.items.Reset()
 	s := &stage{graph: g, items: &r.items}
 	s.state(a, b)
@@ -71,28 +74,3 @@ func (s *stage) state(a, b int32) int32 {
 
 // addKid appends the state (a, b) to the kids of the next edge.
 func (s *stage) addKid(a, b int32) { s.kids = flat.Push(s.kids, s.state(a, b)) }
-
-// flatten turns a forest back into a graph, for another stage. A rule with k
-// children that was parsed over n words can give n^(k+1) edges.
-func (r *Restrictor) flatten(f *forest.Forest, order order) (*graph, error) {
-	s := r.newStage(f.Root(), 0)
-	var positions []int
-	for state := int32(0); state < s.states && !f.Empty(); state++ {
-		for _, e := range f.EdgesOf(s.pairs[state][0]) {
-			rule := f.Labels[e.Label]
-			positions = order.children(positions[:0], r.m, rule)
-			for tails := range longEdges(f, e) {
-				if err := r.check(4 * len(s.kids)); err != nil {
-					return nil, err
-				}
-				base := len(s.kids)
-				s.kids = flat.Push(s.kids, tails...)
-				for i, tail := range tails {
-					s.kids[base+positions[i]] = s.state(tail, 0)
-				}
-				s.add(state, rule)
-			}
-		}
-	}
-	return s.graph, nil
-}

@@ -1,0 +1,109 @@
+package restrict
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/forest"
+	"github.com/tgl-lang/tgl/internal/ir"
+)
+
+// outside is the kid, in an edge of a part, for a child that the part does not hold.
+const outside = -1
+
+// flatten turns a parsed forest back into a graph, for another stage. A rule
+// with k children that was parsed over n words can give n^(k+1) edges.
+//
+// If the next stage parses the target, most of that is spared. Where a rule's
+// first few children in the source are also neighbours in the target, they stay
+// together as one state, a part, which is the kid for each of them. So a rule
+// that keeps or inverts its order stays polynomial, however long it is.
+func (r *Restrictor) flatten(f *forest.Forest, order order) (*graph, error) {
+	s := r.newStage(f.Root(), forest.Glue)
+	var positions []int
+	var keep func(glue int32) bool
+	if order == bySource {
+		keep = func(glue int32) bool {
+			block := positions[:tailsUnder(f, glue)]
+			return len(block) > 1 && slices.Max(block)-slices.Min(block) == len(block)-1
+		}
+	}
+	for state := int32(0); state < s.states && !f.Empty(); state++ {
+		node, rule := s.pairs[state][0], s.pairs[state][1]
+		s.part = append(s.part, f.IsGlue(node))
+		for _, e := range f.EdgesOf(node) {
+			if e.Label != 0 {
+				rule = f.Labels[e.Label]
+			}
+			positions = order.children(positions[:0], r.m, rule)
+			for tails := range longEdges(f, e, keep) {
+				if err := r.check(4 * len(s.kids)); err != nil {
+					return nil, err
+				}
+				s.addFlattened(f, state, rule, tails, positions)
+			}
+		}
+	}
+	return s.graph, nil
+}
+
+// addFlattened adds an edge whose tails are the rule's children at some positions.
+func (s *stage) addFlattened(f *forest.Forest, head int32, rule ir.RuleID, tails []int32, positions []int) {
+	base := len(s.kids)
+	for range positions {
+		s.kids = flat.Push(s.kids, outside)
+	}
+	for _, tail := range tails {
+		owner := forest.Glue
+		if f.IsGlue(tail) {
+			owner = rule // glue is shared by rules whose targets differ
+		}
+		kid, held := s.state(tail, owner), tailsUnder(f, tail)
+		for _, k := range positions[:held] {
+			s.kids[base+k] = kid
+		}
+		positions = positions[held:]
+	}
+	s.add(head, rule)
+}
+
+// tailsUnder counts the children of a rule that a tail stands for.
+func tailsUnder(f *forest.Forest, tail int32) int {
+	switch {
+	case tail == forest.Unit:
+		return 0
+	case !f.IsGlue(tail):
+		return 1
+	}
+	e := f.EdgesOf(tail)[0]
+	return tailsUnder(f, e.Left) + tailsUnder(f, e.Right)
+}
+
+// longEdges yields the tails of each edge that e and the glue below it stand
+// for. Glue that passes keep, if that is not nil, stays a tail. The slice is reused.
+func longEdges(f *forest.Forest, e forest.Edge, keep func(glue int32) bool) iter.Seq[[]int32] {
+	return func(yield func([]int32) bool) {
+		var expand func(tails, todo []int32) bool
+		expand = func(tails, todo []int32) bool {
+			for len(todo) > 0 {
+				node := todo[len(todo)-1]
+				todo = todo[:len(todo)-1]
+				switch {
+				case node == forest.Unit:
+				case !f.IsGlue(node) || keep != nil && keep(node):
+					tails = append(tails, node)
+				default:
+					for _, part := range f.EdgesOf(node) {
+						if !expand(tails, append(slices.Clip(todo), part.Right, part.Left)) {
+							return false
+						}
+					}
+					return true
+				}
+			}
+			return yield(tails)
+		}
+		expand(nil, []int32{e.Right, e.Left})
+	}
+}
