@@ -27,7 +27,7 @@ type Splicer func(atoms []Atom, e lang.Expr, role lang.Role) ([]Atom, error)
 // Add lowers a run of lines. It fails only if splice does; its own errors go to the report.
 func (l *Lowerer) Add(run *lang.Rules, splice Splicer) error {
 	atoms, open := l.atoms[:0], l.open[:0]
-	for _, t := range run.Terms {
+	for k, t := range run.Terms {
 		first := len(atoms)
 		switch {
 		case t.Role == lang.EndOfLine:
@@ -41,6 +41,10 @@ func (l *Lowerer) Add(run *lang.Rules, splice Splicer) error {
 			}
 			for i := first; i < len(atoms); i++ {
 				atoms[i].start, atoms[i].end, atoms[i].spliced = t.Start, t.End, true
+			}
+			if t.Role == lang.Node && !takesAttachments(atoms[first:], k > 0 && run.Terms[k-1].Role == lang.StateOf, run.Terms[k+1].Role) {
+				l.report.Errorf(l.source.Span(int(t.Start), int(t.End)), "this splice has a state, a label or a link written on it, so it must be one item without its own")
+				atoms = append(atoms[:first], Atom{Text: "$", Form: lang.Quoted, start: t.Start, end: t.End, spliced: true, opaque: true})
 			}
 			if t.Arity > 0 {
 				atoms[first].Arity = t.Arity
@@ -58,6 +62,14 @@ func (l *Lowerer) Add(run *lang.Rules, splice Splicer) error {
 	}
 	l.atoms, l.open = atoms, open
 	return nil
+}
+
+// takesAttachments reports whether spliced items can bear what is written before and after them.
+func takesAttachments(items []Atom, afterState bool, next lang.Role) bool {
+	if next == lang.Demand || next == lang.Link {
+		return len(items) == 1
+	}
+	return !afterState || countItems(items) == 1 && items[0].Role != lang.StateOf
 }
 
 // openNode is a node some of whose written children are still to come.
@@ -102,16 +114,10 @@ type item struct {
 	links         []Atom
 }
 
-// nextItem takes the first node of a side, in preorder. It reports false if
-// only the attachments of an empty splice are left.
-func nextItem(atoms []Atom) (it item, rest []Atom, ok bool) {
-	for len(atoms) > 0 && atoms[0].Role != lang.Node && atoms[0].Role != lang.Empty {
-		if it.state, atoms = &atoms[0], atoms[1:]; it.state.Role != lang.StateOf {
-			return item{Atom: it.state}, nil, false
-		}
-	}
-	if len(atoms) == 0 {
-		return item{Atom: it.state}, nil, false
+// nextItem takes the first node of a side, in preorder.
+func nextItem(atoms []Atom) (it item, rest []Atom) {
+	if atoms[0].Role == lang.StateOf {
+		it.state, atoms = &atoms[0], atoms[1:]
 	}
 	it.Atom, atoms = &atoms[0], atoms[1:]
 	if len(atoms) > 0 && atoms[0].Role == lang.Demand {
@@ -122,7 +128,7 @@ func nextItem(atoms []Atom) (it item, rest []Atom, ok bool) {
 		links++
 	}
 	it.links = atoms[:links]
-	return it, atoms[links:], true
+	return it, atoms[links:]
 }
 
 // isWord reports whether a leaf is a word. A spliced text with something attached names a state or a variable.

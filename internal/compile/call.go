@@ -117,9 +117,11 @@ func (c *checker) fitForm(call *lang.Call, form *lang.Signature, types []*lang.T
 		}
 		// A type parameter widens to hold all its arguments, as in max(1, 2.5).
 		takesFunction := slices.ContainsFunc(types[:i], func(t *lang.Type) bool { return t != nil && !isData(t) })
-		if joined := c.join(t, wanted); joined != nil && slices.Contains(fresh, wanted) && !takesFunction && !joined.Is(lang.TermKind) {
-			wanted.Args[0] = joined
-			continue
+		if slices.Contains(fresh, wanted) && !takesFunction {
+			if joined := c.join(t, wanted); joined != nil && !joined.Is(lang.TermKind) {
+				wanted.Args[0] = joined
+				continue
+			}
 		}
 		failure := diag.Errorf(call.Args[i].Value.Span(), "`%s` takes %s as `%s`, and this is %s",
 			form.Name, Describe(wanted), form.Params[call.Positions[i]].Name.Text, Describe(t))

@@ -35,9 +35,16 @@ func hintConversion(d *diag.Diagnostic, actual, wanted *lang.Type) {
 // value checks an expression that must give something. wanted, which may be nil, only guides inference.
 func (c *checker) value(e lang.Expr, wanted *lang.Type) *lang.Type {
 	t := c.expr(e, wanted)
-	if t.Kind == lang.Nothing {
+	switch t.Kind {
+	case lang.Nothing:
 		c.errorf(e, "this gives no value")
 		return lang.InvalidType
+	case lang.Unknown: // it may be a recursive call
+		c.later = append(c.later, func() {
+			if t.Is(lang.Nothing) {
+				c.errorf(e, "this gives no value")
+			}
+		})
 	}
 	return t
 }

@@ -9,6 +9,8 @@ import (
 type function struct {
 	usage   Usage
 	checked bool
+	// recursive is set once a call has relied on its result type, while that was still being inferred.
+	recursive bool
 }
 
 func (c *checker) declareFunction(f *lang.Func) *lang.Binding {
@@ -60,7 +62,11 @@ func (c *checker) signature(f *lang.Func, name string, wanted *lang.Type) *lang.
 // checkBody checks a declared function, once. It does nothing for other bindings.
 func (c *checker) checkBody(binding *lang.Binding) {
 	f := c.functions[binding]
-	if f == nil || f.checked {
+	if f == nil {
+		return
+	}
+	if f.checked {
+		f.recursive = true
 		return
 	}
 	f.checked = true
@@ -137,7 +143,9 @@ func (c *checker) checkReturn(s *lang.Return) {
 	if c.fits(value, result) {
 		return
 	}
-	if joined := c.join(value, result); joined != nil && f.inferring {
+	if f.inferring && f.Name != nil && c.functions[f.Name.Binding].recursive {
+		c.errorf(s, "this returns %s, but a recursive call has already taken the result for %s", Describe(value), Describe(result)).WithHint("declare the function's result type")
+	} else if joined := c.join(value, result); joined != nil && f.inferring {
 		result.Args[0] = joined
 	} else if s.Value == nil {
 		c.errorf(s, "this function returns %s, so `return` needs a value", Describe(result))

@@ -57,10 +57,8 @@ func (l *Lowerer) template(atoms []Atom, side ir.Side, whole *Atom, leaf func(it
 		l.errorf(whole, "this side is one tree, not %d", items).WithHint("put the items under a label, as in S(…); for strings, declare the type `string`")
 	}
 	for bracketed := false; len(atoms) > 0; {
-		it, rest, ok := nextItem(atoms)
+		it, rest := nextItem(atoms)
 		switch atoms = rest; {
-		case !ok:
-			l.errorf(it.Atom, "the splice that this belongs to is empty")
 		case it.Role == lang.Empty && isTree:
 			l.errorf(it.Atom, "() is the empty string, and this side is a tree")
 		case it.Role == lang.Empty:

@@ -79,14 +79,18 @@ func newModule(source *diag.Source) *Module {
 
 // Add checks more source as part of the main module, and returns the new
 // statements to run. It may define earlier names anew, as at a prompt. Call
-// undo to forget it.
-func (p *Program) Add(source *diag.Source, report *diag.List) (statements []*Statement, undo func()) {
+// undo to forget its names, and unless some of it has run, what it showed of older names' types.
+func (p *Program) Add(source *diag.Source, report *diag.List) (statements []*Statement, undo func(hasRun bool)) {
 	before, main := *p, *p.Main
 	before.modules = maps.Clone(p.modules)
 	main.names, main.aliases, main.imported = maps.Clone(main.names), maps.Clone(main.aliases), maps.Clone(main.imported)
 	p.Main.Source, p.modules[source] = source, p.Main
-	p.checkModule(p.Main, report)
-	return p.Statements[len(before.Statements):], func() { *p, *before.Main = before, main }
+	c := p.checkModule(p.Main, report)
+	return p.Statements[len(before.Statements):], func(hasRun bool) {
+		if *p, *before.Main = before, main; !hasRun {
+			c.undo(0)
+		}
+	}
 }
 
 // Define makes a global visible in the main module.
@@ -142,7 +146,7 @@ func (m *Module) Names() []string {
 	return names
 }
 
-func (p *Program) checkModule(m *Module, report *diag.List) {
+func (p *Program) checkModule(m *Module, report *diag.List) *checker {
 	m.checking = true
 	defer func() { m.checking = false }()
 	body := parser.Parse(m.Source, report)
@@ -178,6 +182,7 @@ func (p *Program) checkModule(m *Module, report *diag.List) {
 	for _, check := range c.later {
 		check()
 	}
+	return c
 }
 
 func (c *checker) importModule(stmt *lang.Import) {

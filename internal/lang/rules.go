@@ -84,7 +84,7 @@ func Unquote(quoted string) (string, error) {
 		inside = rest
 	}
 	if !utf8.Valid(text) || slices.Contains(text, 0) {
-		return "", errors.New("these escapes give bytes that are not UTF-8 text")
+		return "", errors.New("these escapes give a NUL, or bytes that are not UTF-8")
 	}
 	return string(text), nil
 }

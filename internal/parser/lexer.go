@@ -378,7 +378,7 @@ func markBlocks(tokens []lexer.Token) {
 			headers = append(headers, depth)
 		case t.Type == bracesToken && awaited:
 			headers = headers[:len(headers)-1]
-		case !awaited && slices.Contains(blockKinds, t.Value) && (i == 0 || tokens[i-1].Value != ".") && opensBlock(tokens[i+1:]):
+		case !awaited && slices.Contains(blockKinds, t.Value) && (i == 0 || tokens[i-1].Value != "." && !slices.Contains(blockKinds, tokens[i-1].Value)) && opensBlock(tokens[i+1:]):
 			tokens[i].Type = keywordToken
 		}
 	}

@@ -207,6 +207,11 @@ func (r *repl) save(_ context.Context, argument string) (err error) {
 			_, err := w.WriteString(r.Transcript(filepath.Dir(path)))
 			return err
 		})
+		// A prompt allows more than a file does, such as assigning to a loaded file's variable.
+		if _, faults := runtime.Open(path, "", runtime.Options{}); err == nil && faults != nil {
+			fmt.Fprintln(os.Stderr, "the saved program needs mending before it runs:")
+			diag.Print(os.Stderr, faults)
+		}
 	}
 	if err == nil {
 		fmt.Println("saved", path)

@@ -61,9 +61,12 @@ func fileBuiltins() []builtin {
 			name: "write_examples", forms: forms(`(data: examples, path: text, format: text = "pairs", encoding?: text)`),
 			doc: "Saves trees, strings or pairs of them, with or without counts, as `pairs`, `targets` or `tiburon`.",
 			check: func(c *compile.CallCheck) *lang.Type {
-				if oneOf(c, 2, layouts...); exampleSides(c.Types[0]) == nil {
-					c.Errorf(0, "%s is not a list of examples", compile.Describe(c.Types[0])).WithHint(examplesHint)
-				}
+				oneOf(c, 2, layouts...)
+				c.Later(func() {
+					if exampleSides(c.Types[0]) == nil {
+						c.Errorf(0, "%s is not a list of examples", compile.Describe(c.Types[0])).WithHint(examplesHint)
+					}
+				})
 				return nil
 			},
 			run: func(c *call) Value {

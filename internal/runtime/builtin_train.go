@@ -95,7 +95,10 @@ func exampleSides(data *lang.Type) []*lang.Type {
 
 const examplesHint = "examples are a list of (source, target) or of targets alone; a count may follow in the tuple"
 
-func checkExamples(c *compile.CallCheck) {
+// checkExamples waits, since a list that starts empty gets its type later.
+func checkExamples(c *compile.CallCheck) { c.Later(func() { checkSettledExamples(c) }) }
+
+func checkSettledExamples(c *compile.CallCheck) {
 	m, parts := c.Types[0], exampleSides(c.Types[1])
 	fits := len(parts) == 1 || len(parts) == 2 && !m.Arg(0).Is(lang.Nothing)
 	for i, part := range parts {

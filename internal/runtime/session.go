@@ -57,7 +57,7 @@ func (s *Session) add(ctx context.Context, source *diag.Source, show func(Value)
 	defer s.files.forget()
 	statements, undo := p.Add(source, &report)
 	if err := s.deliver(&report); err != nil {
-		undo()
+		undo(false)
 		return nil, err
 	}
 	body, failedAt := p.Main.Body, len(source.Text)
@@ -75,12 +75,12 @@ func (s *Session) add(ctx context.Context, source *diag.Source, show func(Value)
 		}
 	}
 	for _, stmt := range body {
-		if stmt.Span().Start < failedAt {
+		if _, hoisted := stmt.(*lang.FuncDecl); hoisted && failedAt > 0 || stmt.Span().Start < failedAt {
 			done = append(done, entry{stmt: stmt, defines: definedBy(stmt)})
 		}
 	}
 	if err != nil {
-		undo()
+		undo(true)
 		done = slices.DeleteFunc(done, func(e entry) bool { return !changesVariables(e.stmt) })
 		for _, e := range done {
 			for _, binding := range e.defines {
@@ -127,7 +127,7 @@ func (s *Session) TypeOf(text string) (string, error) {
 	var report diag.List
 	s.program.Interactive = true
 	_, undo := s.program.Add(s.input(text), &report)
-	defer undo()
+	defer undo(false)
 	defer s.files.forget()
 	if body := s.program.Main.Body; report.Errors() == 0 && len(body) == 1 {
 		if e, ok := body[0].(*lang.ExprStmt); ok {
@@ -262,10 +262,13 @@ type edit struct {
 func (s *Session) renames() (map[*lang.Binding]string, []edit) {
 	names, taken := map[*lang.Binding]string{}, map[string]bool{}
 	var edits []edit
+	mentioned := func(name string) bool {
+		return slices.ContainsFunc(s.history, func(e entry) bool { return e.stmt != nil && strings.Contains(e.stmt.Span().Text(), name) })
+	}
 	for _, e := range s.history {
 		for _, b := range e.defines {
 			name := b.Name
-			for n := 1; taken[name] || s.Lookup(name) != b && s.Lookup(name) != nil; n++ {
+			for n := 1; taken[name] || s.Lookup(name) != b && (s.Lookup(name) != nil || mentioned(name)); n++ {
 				name = b.Name + "_" + strconv.Itoa(n)
 			}
 			names[b], taken[name] = name, true

@@ -162,18 +162,17 @@ func appendKey(dst []byte, value Value) []byte {
 			return append(strconv.AppendFloat(dst, float64(v)+0, 'f', 0, 64), ';')
 		}
 		return append(strconv.AppendFloat(dst, float64(v), 'g', -1, 64), ';')
+	case Bool, BigInt:
+		return append(appendValue(dst, value, -1), ';')
 	case Rule:
 		return appendKey(counted('r', int(v.id)), Text(v.text()))
 	case Machine:
-		return fmt.Appendf(dst, "%p;", v.Machine)
+		return fmt.Appendf(dst, "%p %p;", v.Structure, v.Weights)
 	case *Forest, *Closure:
 		return fmt.Appendf(dst, "%p;", v)
 	}
 	parts := partsOf(value)
-	if parts == nil {
-		return append(appendValue(dst, value, -1), ';')
-	}
-	dst = counted('('+byte(rank(value)), len(parts))
+	dst = counted('A'+byte(rank(value)), len(parts))
 	for _, part := range parts {
 		dst = appendKey(dst, part)
 	}
@@ -197,8 +196,10 @@ func partsOf(value Value) []Value {
 		if v.Kind != lang.Record {
 			return v.Items
 		}
-		var fields []Value
-		for _, name := range slices.Sorted(slices.Values(v.Names)) {
+		// A record may have more fields than its type shows, so their names count too.
+		names := slices.Sorted(slices.Values(v.Names))
+		fields := []Value{Words(names)}
+		for _, name := range names {
 			fields = append(fields, *v.field(name))
 		}
 		return fields
@@ -222,19 +223,33 @@ func (m *Map) entries() []Value {
 	return entries
 }
 
-// rank orders the sorts of value that can meet as terms.
+// rank orders the sorts of value, which can meet as terms or as records' unseen fields.
 func rank(value Value) int {
-	switch value.(type) {
+	switch v := value.(type) {
+	case Int, BigInt, Float:
+		return int(lang.Float)
+	case Bool:
+		return int(lang.Bool)
 	case Text:
-		return 1
+		return int(lang.Text)
 	case State:
-		return 2
+		return int(lang.State)
 	case Tree:
-		return 3
+		return int(lang.Tree)
+	case Words:
+		return int(lang.String)
 	case *Term:
-		return 4
+		return int(lang.TermKind)
+	case Rule:
+		return int(lang.Rule)
+	case Derivation:
+		return int(lang.Derivation)
+	case *Seq:
+		return int(v.Kind)
+	case *Map:
+		return int(lang.Map)
 	}
-	return 0
+	return int(lang.Machine)
 }
 
 // compare orders two values of one type. NaN never arises, so the order is total.
