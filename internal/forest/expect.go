@@ -27,7 +27,7 @@ func (t *Table) Load(weights []weight.W) {
 // several times as fast as a Summer, and hands over to one for a forest whose
 // numbers stray too near the ends of their range, or whose cycles branch.
 type Expecter struct {
-	weights, inside, outside, solved []float64
+	weights, inside, outside, apart []float64
 
 	summer   Summer
 	unpacked Forest
@@ -65,41 +65,42 @@ func (x *Expecter) Expect(ctx context.Context, p *Packed, table *Table, counts [
 }
 
 func expectPlain[I uint16 | uint32](ctx context.Context, x *Expecter, p *Packed, edges []packedEdge[I], counts []float64) (total float64, trusted bool) {
-	nodes := int32(len(p.first) - 1)
-	x.inside = flat.Sized(x.inside, int(nodes))
+	x.inside = flat.Zeroed(x.inside, int(p.nodes)+unitCopies)
 	x.inside[Unit] = 1
-	next := int32(1)
-	for i, cycle := range p.cycles {
-		sumInside(x, p.first[next:cycle.From+1], edges, x.inside[next:])
-		own := x.inside[cycle.From:cycle.To]
-		clear(own)
-		x.solved = flat.Sized(x.solved, len(own))
-		if sumInside(x, p.first[cycle.From:cycle.To+1], edges, x.solved); !x.solve(ctx, p.loops[i], x.solved, false) {
+	flat.Filled(x.inside[p.nodes:], unitCopies, 1)
+	next := int32(0)
+	for _, cycle := range p.cycles {
+		sumInside(x, edges[next:cycle.edges.From], x.inside)
+		// Summed apart, the cycle's own nodes still count as 0, and so do its loops.
+		x.apart = flat.Sized(x.apart, len(x.inside))
+		own := x.apart[cycle.nodes.From:cycle.nodes.To]
+		if sumInside(x, edges[cycle.edges.From:cycle.edges.To], x.apart); !x.solve(ctx, cycle.loops, own, false) {
 			return 0, false
 		}
-		copy(own, x.solved)
-		next = cycle.To
+		copy(x.inside[cycle.nodes.From:], own)
+		next = cycle.edges.To
 	}
-	sumInside(x, p.first[next:], edges, x.inside[next:])
-	if total = x.inside[nodes-1]; nodes == 1 || total < minTotal || !below(x.weights, maxFactor) || !below(x.inside, maxFactor) {
+	sumInside(x, edges[next:], x.inside)
+	if total = x.inside[p.nodes-1]; p.nodes == 1 || total < minTotal || !below(x.weights, maxFactor) || !below(x.inside, maxFactor) {
 		return 0, false
 	}
 	if counts == nil {
 		return total, true
 	}
 	clear(counts)
-	x.outside = flat.Zeroed(x.outside, int(nodes))
-	x.outside[nodes-1], next = 1/total, nodes
-	for i, cycle := range slices.Backward(p.cycles) {
-		spreadOutside(x, p.first[cycle.To:next+1], edges, x.outside[cycle.To:], counts)
-		if x.solved = append(x.solved[:0], x.outside[cycle.From:cycle.To]...); !x.solve(ctx, p.loops[i], x.solved, true) {
+	x.outside = flat.Zeroed(x.outside, len(x.inside))
+	x.outside[p.nodes-1], next = 1/total, int32(len(edges))
+	for _, cycle := range slices.Backward(p.cycles) {
+		spreadOutside(x, edges[cycle.edges.To:next], x.outside, counts)
+		own := x.apart[cycle.nodes.From:cycle.nodes.To]
+		if copy(own, x.outside[cycle.nodes.From:]); !x.solve(ctx, cycle.loops, own, true) {
 			return 0, false
 		}
-		spreadOutside(x, p.first[cycle.From:cycle.To+1], edges, x.solved, counts)
-		next = cycle.From
+		spreadOutside(x, edges[cycle.edges.From:cycle.edges.To], x.apart, counts)
+		next = cycle.edges.From
 	}
-	spreadOutside(x, p.first[1:next+1], edges, x.outside[1:], counts)
-	return total, below(x.outside[1:], maxFactor/total)
+	spreadOutside(x, edges[:next], x.outside, counts)
+	return total, below(x.outside[:p.nodes], maxFactor/total)
 }
 
 // below reports whether no value is above a limit, or NaN.
@@ -112,30 +113,33 @@ func below(values []float64, limit float64) bool {
 	return true
 }
 
-// sumInside sets sums[k] for the run of nodes whose edges begin at first[k].
-func sumInside[I uint16 | uint32](x *Expecter, first []int32, edges []packedEdge[I], sums []float64) {
+// sumInside sets the sums of the heads of some edges.
+func sumInside[I uint16 | uint32](x *Expecter, edges []packedEdge[I], sums []float64) {
 	w, inside := x.weights, x.inside
-	for k := range len(first) - 1 {
-		sum := 0.0
-		for _, e := range edges[first[k]:first[k+1]] {
-			sum += w[e.label] * inside[e.left] * inside[e.right]
+	sums = sums[:len(inside)]
+	// The sum stays in a register, and a factor of 0 or 1 restarts it without a branch.
+	keep, head, sum := [2]float64{0, 1}, I(Unit), 0.0
+	for _, e := range edges {
+		same := 0
+		if e.head == head {
+			same = 1
 		}
-		sums[k] = sum
+		sum, head = sum*keep[same]+w[e.label]*inside[e.left]*inside[e.right], e.head
+		sums[head] = sum
 	}
 }
 
-// spreadOutside counts the edges of a run of nodes, whose outside weights are above[k], and passes those on.
-func spreadOutside[I uint16 | uint32](x *Expecter, first []int32, edges []packedEdge[I], above, counts []float64) {
-	w, inside, outside := x.weights, x.inside, x.outside
-	for k := len(first) - 2; k >= 0; k-- {
-		head := above[k]
-		for _, e := range edges[first[k]:first[k+1]] {
-			through, left := head*w[e.label], inside[e.left]
-			toLeft := through * inside[e.right]
-			outside[e.left] += toLeft
-			outside[e.right] += through * left
-			counts[e.label] += toLeft * left
-		}
+// spreadOutside counts edges whose heads have the outside weights above, and passes those on to their tails.
+func spreadOutside[I uint16 | uint32](x *Expecter, edges []packedEdge[I], above, counts []float64) {
+	w, inside := x.weights, x.inside
+	outside, above, counts := x.outside[:len(inside)], above[:len(inside)], counts[:len(w)]
+	for i := len(edges) - 1; i >= 0; i-- {
+		e := edges[i]
+		through, left := above[e.head]*w[e.label], inside[e.left]
+		toLeft := through * inside[e.right]
+		outside[e.left] += toLeft
+		outside[e.right] += through * left
+		counts[e.label] += toLeft * left
 	}
 }
 
