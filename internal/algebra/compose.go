@@ -47,9 +47,9 @@ func Compose(ctx context.Context, first, second *ir.Machine) (*ir.Machine, error
 			c.Start(c.state(first.Children(a)[0].State, second.Children(b)[0].State), first.Weights[a].Mul(second.Weights[b]).Writable(), false)
 		}
 	}
-	for i := 0; i < len(c.todo); i++ {
-		for _, rule := range first.ByHead().Of(c.todo[i][0]) {
-			if err := c.addRules(ctx, c.todo[i], rule); err != nil {
+	for i := 0; i < len(c.pending); i++ {
+		for _, rule := range first.ByHead().Of(c.pending[i][0]) {
+			if err := c.addRules(ctx, c.pending[i], rule); err != nil {
 				return nil, err
 			}
 		}
@@ -68,7 +68,7 @@ type composer struct {
 	first, second *ir.Machine
 	reading       map[reading][]ir.RuleID
 	states        map[[2]ir.State]ir.State
-	todo          [][2]ir.State
+	pending       [][2]ir.State
 }
 
 func (c *composer) state(p, q ir.State) ir.State {
@@ -76,9 +76,9 @@ func (c *composer) state(p, q ir.State) ir.State {
 	if _, known := c.states[pair]; !known {
 		name := c.first.States.Text(p) + "_" + c.second.States.Text(q)
 		for c.States.Lookup(name) >= 0 {
-			name += "_" + strconv.Itoa(len(c.todo))
+			name += "_" + strconv.Itoa(len(c.pending))
 		}
-		c.states[pair], c.todo = c.States.Intern(name), append(c.todo, pair)
+		c.states[pair], c.pending = c.States.Intern(name), append(c.pending, pair)
 	}
 	return c.states[pair]
 }
@@ -96,11 +96,11 @@ func (c *composer) addRules(ctx context.Context, pair [2]ir.State, rule ir.RuleI
 	d.Head = c.states[pair]
 	d.Templates[ir.Source] = c.AppendTokens(nil, c.first.Structure, c.first.Template(rule, ir.Source))
 	tokens := c.first.Template(rule, ir.Target)
-	// todo is a stack. d's slices are shared along a branch, and cut back by the copy that each branch gets.
-	var write func(d ir.Draft, w weight.W, todo []step) error
-	write = func(d ir.Draft, w weight.W, todo []step) error {
-		for ; len(todo) > 0; todo = todo[:len(todo)-1] {
-			switch next := todo[len(todo)-1]; {
+	// pending is a stack. d's slices are shared along a branch, and cut back by the copy that each branch gets.
+	var write func(d ir.Draft, w weight.W, pending []step) error
+	write = func(d ir.Draft, w weight.W, pending []step) error {
+		for ; len(pending) > 0; pending = pending[:len(pending)-1] {
+			switch next := pending[len(pending)-1]; {
 			case next.state == ir.Root:
 				d.Templates[ir.Target] = append(d.Templates[ir.Target], next.token)
 			case tokens[next.at].IsHole():
@@ -108,7 +108,7 @@ func (c *composer) addRules(ctx context.Context, pair [2]ir.State, rule ir.RuleI
 				d.AddChild(c.state(child.State, next.state), child.Reads)
 			default:
 				for _, reader := range c.reading[reading{next.state, tokens[next.at]}] {
-					rest := slices.Clip(todo[:len(todo)-1])
+					rest := slices.Clip(pending[:len(pending)-1])
 					if err := write(d, w.Mul(c.second.Weights[reader]), c.pushTarget(rest, reader, tokens, next.at)); err != nil {
 						return err
 					}
@@ -127,18 +127,18 @@ func (c *composer) addRules(ctx context.Context, pair [2]ir.State, rule ir.RuleI
 }
 
 // pushTarget pushes the right side of a rule of the second machine that has read tokens[at].
-func (c *composer) pushTarget(todo []step, reader ir.RuleID, tokens []ir.Token, at int) []step {
+func (c *composer) pushTarget(pending []step, reader ir.RuleID, tokens []ir.Token, at int) []step {
 	children := []int{at + 1}
 	for i := int32(1); i < tokens[at].Arity; i++ {
 		children = append(children, ir.Skip(tokens, children[i-1]))
 	}
 	for _, t := range slices.Backward(c.AppendTokens(nil, c.second.Structure, c.second.Template(reader, ir.Target))) {
 		if !t.IsHole() {
-			todo = append(todo, step{token: t})
+			pending = append(pending, step{token: t})
 			continue
 		}
 		child := c.second.Children(reader)[t.Hole()]
-		todo = append(todo, step{state: child.State, at: children[child.Reads]})
+		pending = append(pending, step{state: child.State, at: children[child.Reads]})
 	}
-	return todo
+	return pending
 }

@@ -48,6 +48,7 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.IntVar(&o.Iterations, "iterations", o.Iterations, "the most updates of the weights")
 	flags.Float64Var(&o.Tolerance, "tolerance", o.Tolerance, "stop when the log-likelihood changes by less than this share of itself; 0 runs all iterations")
 	flags.Float64SliceVar(&priors, "prior", nil, "a `count` added to every rule")
+	flags.Lookup("prior").DefValue = "0"
 	flags.IntVar(&o.Restarts, "restarts", 0, "further runs from random weights; the most likely run is kept")
 	return cmd
 }

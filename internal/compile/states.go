@@ -89,7 +89,7 @@ func (l *Lowerer) declarations(atoms []Atom) {
 
 func (l *Lowerer) checkStates() {
 	t, names := &l.states, &l.builder.States
-	if t.hasRules && len(t.starts) == 0 && !l.block.Broken {
+	if t.hasRules && names.Len() > 1 && len(t.starts) == 0 && !l.block.Broken {
 		l.report.Errorf(l.block.Kind, "this %s has no start state", l.builder.Kind).WithHint("add a line such as: start %s", names.Text(1))
 	}
 	defined := func(yield func(string) bool) {

@@ -25,7 +25,7 @@ type agreement struct {
 
 	needs   flat.Table[int32] // from, to, then the need; node n is entry n-1
 	code    []int32
-	todo    []int32
+	pending []int32
 	shapes  flat.Table[ir.Token]
 	crowded ir.RuleID // the copying rule that left the most readers on one subtree
 	most    int
@@ -57,7 +57,7 @@ func (r *Restrictor) agree(g *graph, result *Forest) error {
 		from, to = 0, int32(len(s.words))
 	}
 	root, possible := a.node(newNeed[int32](0), from, to)
-	for possible && len(a.todo) > 0 {
+	for possible && len(a.pending) > 0 {
 		if err := r.check(r.builder.Size()); err != nil {
 			return err
 		}
@@ -65,8 +65,8 @@ func (r *Restrictor) agree(g *graph, result *Forest) error {
 			return fmt.Errorf("no finite answer was found: the rule %s makes more and more copies of one subtree, which must all agree (stopped at %d copies and %d combinations)",
 				r.m.Describe(a.crowded), a.most, a.needs.Len())
 		}
-		node := a.todo[len(a.todo)-1]
-		a.todo = a.todo[:len(a.todo)-1]
+		node := a.pending[len(a.pending)-1]
+		a.pending = a.pending[:len(a.pending)-1]
 		a.expand(node)
 	}
 	result.Forest, result.order, result.shapes = r.builder.Finish(root), bySourceTree, a.shapes.Data
@@ -83,7 +83,7 @@ func (a *agreement) node(n *need[int32], from, to int32) (int32, bool) {
 	node := a.needs.Add(a.code) + 1
 	if a.needs.Len() > known {
 		a.builder.NewNode()
-		a.todo = append(a.todo, node)
+		a.pending = append(a.pending, node)
 	}
 	return node, true
 }

@@ -84,18 +84,18 @@ func tailsUnder(f *forest.Forest, tail int32) int {
 // for. Glue that passes keep, if that is not nil, stays a tail. The slice is reused.
 func longEdges(f *forest.Forest, e forest.Edge, keep func(glue int32) bool) iter.Seq[[]int32] {
 	return func(yield func([]int32) bool) {
-		var expand func(tails, todo []int32) bool
-		expand = func(tails, todo []int32) bool {
-			for len(todo) > 0 {
-				node := todo[len(todo)-1]
-				todo = todo[:len(todo)-1]
+		var expand func(tails, pending []int32) bool
+		expand = func(tails, pending []int32) bool {
+			for len(pending) > 0 {
+				node := pending[len(pending)-1]
+				pending = pending[:len(pending)-1]
 				switch {
 				case node == forest.Unit:
 				case !f.IsGlue(node) || keep != nil && keep(node):
 					tails = append(tails, node)
 				default:
 					for _, part := range f.EdgesOf(node) {
-						if !expand(tails, append(slices.Clip(todo), part.Right, part.Left)) {
+						if !expand(tails, append(slices.Clip(pending), part.Right, part.Left)) {
 							return false
 						}
 					}

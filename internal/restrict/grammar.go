@@ -38,14 +38,14 @@ func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
 		return nil, fmt.Errorf("as a grammar this forest has %.3g rules, as its long rules split in so many ways; the grammar of its rules stays small", rules)
 	}
 	if !f.Empty() {
-		w.todo = []int32{f.Root()}
+		w.pending = []int32{f.Root()}
 	}
-	for i := 0; i < len(w.todo); i++ {
-		for _, e := range f.EdgesOf(w.todo[i]) {
+	for i := 0; i < len(w.pending); i++ {
+		for _, e := range f.EdgesOf(w.pending[i]) {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			if err := w.addEdge(ctx, w.todo[i], e); err != nil {
+			if err := w.addEdge(ctx, w.pending[i], e); err != nil {
 				return nil, err
 			}
 		}
@@ -86,7 +86,7 @@ type grammarWriter struct {
 	keepGlue bool
 	builder  *ir.Builder
 	states   map[int32]ir.State
-	todo     []int32
+	pending  []int32
 	inside   []weight.W
 	draft    ir.Draft
 }
@@ -162,7 +162,7 @@ func (w *grammarWriter) state(node int32) ir.State {
 	if label := w.Labels[w.EdgesOf(node)[0].Label]; uint(label) < uint(len(m.Rules)) {
 		name = m.States.Text(m.Rules[label].Head)
 	}
-	w.states[node] = w.builder.States.Intern(name + "_" + strconv.Itoa(len(w.todo)))
-	w.todo = append(w.todo, node)
+	w.states[node] = w.builder.States.Intern(name + "_" + strconv.Itoa(len(w.pending)))
+	w.pending = append(w.pending, node)
 	return w.states[node]
 }
