@@ -206,15 +206,14 @@ func (c *checker) binary(e *lang.Binary) *lang.Type {
 	case "+", "-", "*", "/", "%":
 		return c.arithmetic(e, e.Op, left, right)
 	case "in", "not in":
-		if left.Is(lang.String) && right.Is(lang.String) {
-			c.errorf(e.Left, "`in` looks for one word in a string, and a word is a text")
-			return lang.BoolType
-		}
 		switch right.Kind {
 		case lang.List, lang.Map:
 			right = right.Arg(0)
 		case lang.String, lang.Text:
-			right = lang.TextType
+			if !c.fits(left, lang.TextType) {
+				c.errorf(e.Left, "`in` looks for a text in %s, and this is %s", Describe(right), Describe(left))
+			}
+			return lang.BoolType
 		case lang.Invalid:
 		default:
 			c.errorf(e.Right, "`in` looks into a list, a map, a string or a text, and this is %s", Describe(right))
