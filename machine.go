@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/big"
 
 	"github.com/tgl-lang/tgl/internal/algebra"
@@ -135,7 +134,7 @@ type TrainOptions struct {
 func (m *Machine) Train(ctx context.Context, examples []Example, o TrainOptions) (*Machine, error) {
 	data := make([]term.Example, len(examples))
 	for i, e := range examples {
-		if !(e.Count >= 0) || math.IsInf(e.Count, 0) {
+		if !term.IsCount(e.Count) {
 			return nil, fmt.Errorf("example %d has the count %g; a count is finite and not negative", i+1, e.Count)
 		}
 		data[i] = term.Example{Source: importValue(e.Source), Target: importValue(e.Target), Count: cmp.Or(e.Count, 1)}

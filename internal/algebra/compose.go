@@ -44,7 +44,7 @@ func Compose(ctx context.Context, first, second *ir.Machine) (*ir.Machine, error
 	}
 	for _, a := range first.Starts() {
 		for _, b := range second.Starts() {
-			c.Start(c.state(first.Children(a)[0].State, second.Children(b)[0].State), first.Weights[a].Mul(second.Weights[b]).Writable(), false)
+			c.Start(c.state(first.StartState(a), second.StartState(b)), first.Weights[a].Mul(second.Weights[b]).Writable(), false)
 		}
 	}
 	for i := 0; i < len(c.pending); i++ {

@@ -3,6 +3,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -50,10 +51,8 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // asUsage marks an error, if any, as the fault of a flag.
 func asUsage(errs ...error) error {
-	for _, err := range errs {
-		if err != nil {
-			return usageError{err}
-		}
+	if err := cmp.Or(errs...); err != nil {
+		return usageError{err}
 	}
 	return nil
 }

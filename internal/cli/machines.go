@@ -61,7 +61,7 @@ func (a *app) countText(f *engine.Forest) (string, error) {
 func (a *app) describe(m *ir.Machine, derivations string) []byte {
 	var starts, properties []string
 	for _, r := range m.Starts() {
-		starts = append(starts, m.States.Text(m.Children(r)[0].State))
+		starts = append(starts, m.States.Text(m.StartState(r)))
 	}
 	p := m.Properties
 	for name, holds := range map[string]bool{

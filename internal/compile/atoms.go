@@ -22,10 +22,10 @@ type Atom struct {
 // Splicer appends the atoms of a spliced value. In the role Node they may be
 // any number of items; in any other there is one atom. A tie that is a text
 // rather than a number is Quoted.
-type Splicer func(atoms []Atom, e lang.Expr, role lang.Role) ([]Atom, error)
+type Splicer func(atoms []Atom, e lang.Expr, role lang.Role) []Atom
 
-// Add lowers a run of lines. It fails only if splice does; its own errors go to the report.
-func (l *Lowerer) Add(run *lang.Rules, splice Splicer) error {
+// Add lowers a run of lines. Its errors go to the report.
+func (l *Lowerer) Add(run *lang.Rules, splice Splicer) {
 	atoms, open := l.atoms[:0], l.open[:0]
 	for k, t := range run.Terms {
 		first := len(atoms)
@@ -35,10 +35,7 @@ func (l *Lowerer) Add(run *lang.Rules, splice Splicer) error {
 			atoms = atoms[:0]
 			continue
 		case t.Form == lang.Spliced:
-			var err error
-			if atoms, err = splice(atoms, run.Splices[t.Start], t.Role); err != nil {
-				return err
-			}
+			atoms = splice(atoms, run.Splices[t.Start], t.Role)
 			for i := first; i < len(atoms); i++ {
 				atoms[i].start, atoms[i].end, atoms[i].spliced = t.Start, t.End, true
 			}
@@ -61,7 +58,6 @@ func (l *Lowerer) Add(run *lang.Rules, splice Splicer) error {
 		}
 	}
 	l.atoms, l.open = atoms, open
-	return nil
 }
 
 // takesAttachments reports whether spliced items can bear what is written before and after them.

@@ -76,15 +76,14 @@ func (c *checker) rules(run *lang.Rules) {
 	if !c.block.rehearsal {
 		defer func() { run.Terms = nil }() // they take more memory than the machine
 	}
-	// Stand-ins cannot fail.
-	_ = c.block.Add(run, func(atoms []Atom, e lang.Expr, role lang.Role) ([]Atom, error) {
+	c.block.Add(run, func(atoms []Atom, e lang.Expr, role lang.Role) []Atom {
 		standIn := Atom{Role: role, Form: lang.Quoted, Text: "$", Weight: weight.One}
 		if t := types[e]; role == lang.Node && t.Is(lang.State) {
 			standIn.Form = lang.Backticked
 		} else if role == lang.Node && !t.Is(lang.Text, lang.Tree) {
 			standIn.opaque = true
 		}
-		return append(atoms, standIn), nil
+		return append(atoms, standIn)
 	})
 }
 

@@ -41,7 +41,7 @@ func (l *Lowerer) rule(whole *Atom) {
 	l.template(l.sides[1], ir.Source, whole, l.sourceLink)
 	l.template(l.sides[2], ir.Target, whole, l.targetLink)
 	for _, h := range l.holes {
-		if !h.used && !(l.rehearsal && l.hasSplicedHole()) {
+		if !h.used {
 			l.errorf(h.name, "the link [%s] has no partner in the target", h.name.Text)
 		}
 	}

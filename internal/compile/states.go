@@ -24,22 +24,27 @@ type mention struct {
 	couldBeWord, isVariable bool
 }
 
-func (l *Lowerer) intern(a *Atom) mention {
-	if a.Text == "" {
+// intern numbers a state, and reports whether the atom can be one.
+func (l *Lowerer) intern(a *Atom) (m mention, valid bool) {
+	switch {
+	case a.Text == "":
 		l.errorf(a, "a state's name cannot be empty")
-	} else if a.Form == lang.Quoted && !a.spliced {
+	case a.Form == lang.Quoted && !a.spliced:
 		l.errorf(a, "a state goes here, and a quoted symbol is a word").WithHint("a state that is not a plain name takes backticks: `%s`", a.Text)
+	default:
+		valid = true
 	}
 	state := l.builder.States.Intern(a.Text)
 	if int(state) >= len(l.states.definitions) {
 		l.states.definitions = flat.Push(l.states.definitions, make([]mention, int(state)+1-len(l.states.definitions))...)
 	}
-	return mention{state: state, start: a.start, end: a.end, spliced: a.spliced}
+	return mention{state: state, start: a.start, end: a.end, spliced: a.spliced}, valid
 }
 
 // define notes the head of a rule, or a declared state.
 func (l *Lowerer) define(a *Atom) ir.State {
-	m, t := l.intern(a), &l.states
+	m, _ := l.intern(a)
+	t := &l.states
 	if t.definitions[m.state].end == 0 {
 		t.definitions[m.state] = m
 	}
@@ -49,14 +54,11 @@ func (l *Lowerer) define(a *Atom) ir.State {
 
 // use notes a state that must be defined somewhere in the block.
 func (l *Lowerer) use(a *Atom, couldBeWord bool) ir.State {
-	failed := l.failed
-	l.failed = false
-	m, t := l.intern(a), &l.states
-	if m.couldBeWord = couldBeWord; t.definitions[m.state].end == 0 && !l.failed && !(l.rehearsal && a.spliced) {
-		m.isVariable = l.rehearsal && l.inScope(a.Text)
+	m, valid := l.intern(a)
+	if t := &l.states; valid && t.definitions[m.state].end == 0 && !(l.rehearsal && a.spliced) {
+		m.couldBeWord, m.isVariable = couldBeWord, l.rehearsal && l.inScope(a.Text)
 		t.early = flat.Push(t.early, m)
 	}
-	l.failed = l.failed || failed
 	return m.state
 }
 

@@ -2,7 +2,6 @@ package corpus
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -126,7 +125,7 @@ func (r *Record) fill(columns []column, cells []diag.Span) {
 func parseCount(text string) (float64, bool) {
 	text = term.Trim(text)
 	count, err := strconv.ParseFloat(text, 64)
-	return count, err == nil && count >= 0 && !math.IsInf(count, 0) && !strings.ContainsAny(text, "xX_")
+	return count, err == nil && term.IsCount(count) && !strings.ContainsAny(text, "xX_")
 }
 
 // readTiburon reads the whole file first, since only that shows whether its records have counts.

@@ -87,9 +87,6 @@ func unpackEdges[I uint16 | uint32](f *Forest, packed []packedEdge[I]) {
 	}
 }
 
-// Edges counts the edges.
-func (p *Packed) Edges() int { return len(p.narrow) + len(p.wide) }
-
 // Unpack makes f the forest that was packed, reusing f's memory.
 func (p *Packed) Unpack(f *Forest) {
 	*f = Forest{flat.Zeroed(f.First, int(p.nodes)+1), f.Edges[:0], p.Labels, f.Cycles[:0]}

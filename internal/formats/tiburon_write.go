@@ -40,7 +40,7 @@ func writeTiburon(out *bufio.Writer, m *ir.Machine, format Format) error {
 	// Tiburon has one start state and no start weight, so the hidden root may have to show.
 	starts, start := m.Starts(), ir.Root
 	if len(starts) == 1 && m.Weights[starts[0]] == weight.One {
-		starts, start = nil, m.Children(starts[0])[0].State
+		starts, start = nil, m.StartState(starts[0])
 	}
 	// Tiburon refuses a TYPE line on a transducer, so that gets a comment which only tgl reads.
 	header := "KIND"

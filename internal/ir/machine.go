@@ -191,6 +191,9 @@ func (s *Structure) Starts() []RuleID {
 	return starts
 }
 
+// StartState returns the state that one of Starts leads to.
+func (s *Structure) StartState(r RuleID) State { return s.Children(r)[0].State }
+
 // IsGrammar reports whether the machine has a single side.
 func (s *Structure) IsGrammar() bool { return s.Sides[Source] == term.Absent }
 

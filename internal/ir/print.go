@@ -64,7 +64,7 @@ func (m *Machine) AppendRule(dst []byte, r RuleID) []byte {
 // AppendBody writes a rule without its name, weight and marks.
 func (s *Structure) AppendBody(dst []byte, r RuleID) []byte {
 	if s.IsHidden(r) {
-		return s.appendState(append(dst, "start "...), s.Children(r)[0].State)
+		return s.appendState(append(dst, "start "...), s.StartState(r))
 	}
 	dst = s.appendState(dst, s.Rules[r].Head)
 	switch s.Kind {

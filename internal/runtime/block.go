@@ -33,12 +33,12 @@ func (in *interpreter) machine(block *lang.Block) Value {
 }
 
 // splice is the compile.Splicer of a running program.
-func (in *interpreter) splice(atoms []compile.Atom, e lang.Expr, role lang.Role) ([]compile.Atom, error) {
+func (in *interpreter) splice(atoms []compile.Atom, e lang.Expr, role lang.Role) []compile.Atom {
 	value := in.peek(e)
 	atom := compile.Atom{Role: role, Form: lang.Quoted}
 	switch _, isText := value.(Text); {
 	case role == lang.Node:
-		return appendAtoms(atoms, value), nil
+		return appendAtoms(atoms, value)
 	case role == lang.Weight:
 		atom.Weight = in.weightOf(e.Span(), value)
 	case role == lang.FeatureValue:
@@ -48,7 +48,7 @@ func (in *interpreter) splice(atoms []compile.Atom, e lang.Expr, role lang.Role)
 	default:
 		atom.Text = plain(value)
 	}
-	return append(atoms, atom), nil
+	return append(atoms, atom)
 }
 
 func appendAtoms(atoms []compile.Atom, value Value) []compile.Atom {

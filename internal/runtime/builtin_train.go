@@ -119,7 +119,7 @@ func (c *call) examples(arg int) []term.Example {
 		if last := parts[len(parts)-1]; asTerm(last).Kind == term.Absent {
 			parts, example.Count = parts[:len(parts)-1], asFloat(last)
 		}
-		if example.Count < 0 || math.IsInf(example.Count, 0) {
+		if !term.IsCount(example.Count) {
 			c.failf("example %d has the count %g; a count is finite and not negative", i+1, example.Count)
 		}
 		if example.Target = asTerm(parts[len(parts)-1]); len(parts) == 2 {

@@ -150,7 +150,7 @@ func ruleBuiltins() []builtin {
 			run: func(c *call) Value {
 				m := c.machine()
 				return listOf(m.Starts(), func(r ir.RuleID) *Seq {
-					return tuple(State(m.States.Text(m.Children(r)[0].State)), Float(m.Weights[r].Float()))
+					return tuple(State(m.States.Text(m.StartState(r))), Float(m.Weights[r].Float()))
 				})
 			},
 		},

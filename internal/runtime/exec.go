@@ -63,7 +63,7 @@ func (in *interpreter) exec(stmt lang.Stmt) flow {
 		}
 		return continuing
 	case *lang.Rules:
-		in.check(s.At, in.block.Add(s, in.splice))
+		in.block.Add(s, in.splice)
 	}
 	return onward
 }

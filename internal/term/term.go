@@ -3,6 +3,7 @@
 package term
 
 import (
+	"math"
 	"slices"
 	"strings"
 )
@@ -111,3 +112,6 @@ type Example struct {
 	Source, Target Value
 	Count          float64
 }
+
+// IsCount reports whether x can be an example's count: finite and not negative.
+func IsCount(x float64) bool { return x >= 0 && !math.IsInf(x, 0) }

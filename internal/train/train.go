@@ -77,7 +77,6 @@ type Step struct {
 type Outcome struct {
 	Machine *ir.Machine
 	Step
-	Examples, Edges int // that were trained on
 }
 
 // ExampleError is a failure on one example.
@@ -120,10 +119,6 @@ func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Option
 		if restart == 0 || outcome.LogProb > best.LogProb {
 			best = outcome
 		}
-	}
-	for _, item := range c.items {
-		best.Examples++
-		best.Edges += item.forest.Edges()
 	}
 	return best, nil
 }

@@ -86,12 +86,6 @@ func (a W) Float() float64 {
 // IsZero reports whether a is 0.
 func (a W) IsZero() bool { return a.mant == 0 }
 
-// Valid reports whether a is in the one form that this package makes. Only
-// weights read from raw bytes can fail it.
-func (a W) Valid() bool {
-	return a == Zero || a.mant >= mantMin && a.mant < mantMax && a.exp >= -maxExp && a.exp <= maxExp
-}
-
 // Mul returns a × b.
 func (a W) Mul(b W) W {
 	mant, exp := a.mant*b.mant, a.exp+b.exp
