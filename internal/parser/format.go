@@ -5,9 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mattn/go-runewidth"
-
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/draw"
 )
 
 // piece is a token as the formatter sees it.
@@ -241,14 +240,14 @@ func writeAligned(out *strings.Builder, lines []outputLine) {
 		}
 		for i := range lines {
 			if cells := &lines[i].cells; cells[cell] != "" {
-				if width := runewidth.StringWidth(cells[leftCell]); width <= maxAligned {
+				if width := draw.Width(cells[leftCell]); width <= maxAligned {
 					widest = max(widest, width)
 				}
 			}
 		}
 		for i := range lines {
 			if cells := &lines[i].cells; cells[cell] != "" && cells[leftCell] != "" {
-				cells[leftCell] += strings.Repeat(" ", max(widest-runewidth.StringWidth(cells[leftCell]), 0)+gap) + cells[cell]
+				cells[leftCell] += strings.Repeat(" ", max(widest-draw.Width(cells[leftCell]), 0)+gap) + cells[cell]
 			} else {
 				cells[leftCell] += cells[cell]
 			}
