@@ -35,6 +35,18 @@ func (m *Machine) Compose(ctx context.Context, next *Machine) (*Machine, error) 
 	return wrap(algebra.Compose(ctx, m.m, next.m))
 }
 
+// Then returns the cascade that applies m and then next, and keeps them as stages.
+func (m *Machine) Then(next *Machine) (*Machine, error) { return wrap(algebra.Cascade(m.m, next.m)) }
+
+// Stages returns a cascade's stages, or else just m.
+func (m *Machine) Stages() []*Machine {
+	var stages []*Machine
+	for _, stage := range m.m.AllStages() {
+		stages = append(stages, &Machine{stage})
+	}
+	return stages
+}
+
 // Forest is a set of derivations, which may be infinite.
 type Forest struct{ f *engine.Forest }
 
@@ -109,7 +121,7 @@ type Example struct {
 
 // TrainOptions are those of `tgl train`. A zero field takes that command's default.
 type TrainOptions struct {
-	// Method is "em" or "viterbi".
+	// Method is "em", "viterbi", "vb" or "gibbs".
 	Method string
 	// Normalize is "state", "root" or "pattern".
 	Normalize string
@@ -117,8 +129,10 @@ type TrainOptions struct {
 	Iterations int
 	// Tolerance ends a run once the log-likelihood changes by less than this share of itself. If negative, none ends early.
 	Tolerance float64
-	// Prior is a count added to every rule.
-	Prior float64
+	// Priors has one value, or one for each stage: a count added to every rule, or the concentration of vb and gibbs.
+	Priors []float64
+	// BurnIn is the number of sweeps before gibbs starts to average. If negative, there are none.
+	BurnIn int
 	// Restarts is the number of further runs, from random weights drawn by Seed.
 	Restarts int
 	Seed     uint64
@@ -142,8 +156,11 @@ func (m *Machine) Train(ctx context.Context, examples []Example, o TrainOptions)
 	d := train.Defaults()
 	options := train.Options{
 		Method: cmp.Or(train.Method(o.Method), d.Method), Normalize: cmp.Or(train.Normalization(o.Normalize), d.Normalize),
-		Iterations: cmp.Or(o.Iterations, d.Iterations), Tolerance: max(cmp.Or(o.Tolerance, d.Tolerance), 0),
-		Prior: o.Prior, Restarts: o.Restarts, Seed: cmp.Or(o.Seed, d.Seed), Threads: o.Threads, Skipped: o.OnSkip,
+		Iterations: cmp.Or(o.Iterations, train.Method(o.Method).DefaultIterations()), Tolerance: max(cmp.Or(o.Tolerance, d.Tolerance), 0),
+		Priors: o.Priors, BurnIn: d.BurnIn, Restarts: o.Restarts, Seed: cmp.Or(o.Seed, d.Seed), Threads: o.Threads, Skipped: o.OnSkip,
+	}
+	if o.BurnIn != 0 {
+		options.BurnIn = max(o.BurnIn, 0)
 	}
 	if o.OnIteration != nil {
 		options.Iterated = func(step train.Step) { o.OnIteration(step.Iteration, step.LogProb) }

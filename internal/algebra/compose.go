@@ -1,144 +1,190 @@
-// Package algebra builds machines from machines.
 package algebra
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"slices"
-	"strconv"
 
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/restrict"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
-const maxRules = 20_000_000
+// Cascade returns the machine that applies some in turn and keeps them apart.
+func Cascade(machines ...*ir.Machine) (*ir.Machine, error) {
+	cascade := ir.NewCascade("stages", machines...)
+	return cascade, restrict.CheckCascade(cascade.AllStages())
+}
 
-// Compose returns a machine that does the work of first and then of second,
-// with one derivation for each pair of theirs. It runs second over each right
-// side of first, building reachable states only. That keeps
-// weights if second is linear and nondeleting and looks one symbol deep; any
-// other is refused with the rule that stands in the way.
-func Compose(ctx context.Context, first, second *ir.Machine) (*ir.Machine, error) {
-	if first.Sides[ir.Target] != term.IsTree || second.Sides[ir.Source] != term.IsTree {
-		return nil, fmt.Errorf("a %s of type %s cannot follow a %s of type %s: one must write trees and the next read them", second.Kind, second.Type(), first.Kind, first.Type())
+// Compose returns one machine that applies some in turn. A pair weighs the sum
+// over all middle values. With a grammar at either end the result is the grammar of the other end.
+func Compose(ctx context.Context, machines ...*ir.Machine) (*ir.Machine, error) {
+	whole, err := Fold(ctx, compose, ir.NewCascade("", machines...).AllStages())
+	if err != nil {
+		return nil, err
 	}
+	return whole.Named("composed"), nil
+}
+
+func compose(ctx context.Context, first, second *ir.Machine) (composed *ir.Machine, err error) {
+	reads := second.Sides[ir.Source]
+	if second.IsGrammar() {
+		reads = second.Sides[ir.Target]
+	}
+	if first.Sides[ir.Target] != reads {
+		return nil, fmt.Errorf("%s of type %s cannot follow %s of type %s: each must read what the one before it writes", second.Kind.WithArticle(), second.Type(), first.Kind.WithArticle(), first.Type())
+	}
+	switch {
+	case first.IsGrammar() && second.IsGrammar():
+		return Intersect(ctx, first, second)
+	case second.IsGrammar():
+		return backward(ctx, first, second)
+	case reads == term.IsString:
+		composed, err = composeStrings(ctx, first, second)
+	default:
+		composed, err = composeTrees(ctx, first, second)
+	}
+	if err != nil && ctx.Err() == nil && restrict.CheckCascade([]*ir.Machine{first, second}) == nil {
+		err = fmt.Errorf("%w; a cascade applies the two in turn without composing them", err)
+	}
+	return composed, err
+}
+
+// image returns the grammar of one side of a machine whose other side is restricted to a grammar.
+func image(ctx context.Context, m, g *ir.Machine, shown ir.Side) (*ir.Machine, error) {
+	var within [2]*ir.Machine
+	within[shown.Other()] = g
+	f, err := restrict.New(m).DeriveWithin(ctx, [2]term.Value{}, within)
+	if err != nil {
+		return nil, err
+	}
+	return trimmed(f.Grammar(ctx, [...]restrict.View{restrict.ShowSource, restrict.ShowTarget}[shown]))
+}
+
+func backward(ctx context.Context, m, g *ir.Machine) (*ir.Machine, error) {
+	const what = "cannot compose, as the weighted domain is no grammar"
+	err := cmp.Or(refuse(m, what, copying(m), inPieces(m, ir.Source)), refuse(g, what, inPieces(g, ir.Target)))
+	if err == nil && m.Properties.Deleting >= 0 {
+		m, err = asMBOTOver(ctx, m, alphabetOf(m, ir.Source))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return image(ctx, m, g, ir.Source)
+}
+
+func composeStrings(ctx context.Context, first, second *ir.Machine) (*ir.Machine, error) {
+	if first.IsGrammar() {
+		if err := refuse(second, "cannot compose, as the range is no grammar", inPieces(second, ir.Target)); err != nil {
+			return nil, err
+		}
+		return image(ctx, second, first, ir.Target)
+	}
+	if first.IsRightLinear() && second.IsRightLinear() {
+		return composeAutomata(ctx, first, second)
+	}
+	stages := []*ir.Machine{first, second}
+	if err := restrict.CheckCascade(stages); err != nil {
+		return nil, fmt.Errorf("cannot compose: %w", err)
+	}
+	side, core := ir.Target, first
+	if first.IsRightLinear() {
+		side, core = ir.Source, second
+	}
+	err := refuse(core, "cannot compose", copying(core))
+	if err != nil {
+		return nil, err
+	}
+	automaton := stages[side]
+	if automaton.IsAcceptor() {
+		var within [2]*ir.Machine
+		within[side] = automaton
+		return product(ctx, core, within)
+	}
+	if stages[side], err = RemoveChains(ctx, automaton); err != nil {
+		return nil, err
+	}
+	f, err := restrict.New(ir.NewCascade("", stages...)).Derive(ctx, term.Value{}, term.Value{})
+	if err != nil {
+		return nil, err
+	}
+	composed, err := f.Rewritten(ctx, side)
+	if err != nil {
+		return nil, fmt.Errorf("cannot compose: %w", err)
+	}
+	return productLike(ctx, composed, core)
+}
+
+func composeAutomata(ctx context.Context, stages ...*ir.Machine) (*ir.Machine, error) {
+	composed, err := restrict.ComposeAutomata(ctx, stages...)
+	if err != nil {
+		return nil, err
+	}
+	return contracted(ctx, composed)
+}
+
+func composeTrees(ctx context.Context, first, second *ir.Machine) (*ir.Machine, error) {
+	const inFirst, inSecond = "cannot compose: in the first machine", "cannot compose: in the second machine"
+	if err := refuseBinarized(second, inSecond); err != nil {
+		return nil, err
+	}
+	plain := first.IsPlain(ir.Source) && first.IsPlain(ir.Target) && second.IsPlain(ir.Source) && second.IsPlain(ir.Target)
 	p := second.Properties
-	for _, obstacle := range []struct {
-		rule ir.RuleID
-		does string
-	}{
-		{p.Copying, "copies a subtree"}, {p.Deleting, "deletes a subtree"}, {p.Extended, "has a pattern of several symbols"},
-		{p.Demanding, "restricts a variable's label"}, {p.ReadsNone, "reads no symbol"},
-	} {
-		if obstacle.rule >= 0 {
-			return nil, fmt.Errorf("cannot compose: in the second machine the rule %s %s", second.Describe(obstacle.rule), obstacle.does)
+	shallow := plain && p.Deleting < 0 && p.Extended < 0 && findIdleCycle(second, ir.Source) == nil
+	if shallow && (p.Copying < 0 || isFunction(first)) {
+		return composeTopDown(ctx, first, second)
+	}
+	if err := refuse(second, inSecond, obstacle{p.Copying, "copies a subtree, and the copies would each be derived anew from the first machine's choices"}); err != nil {
+		return nil, err
+	}
+	if first.IsGrammar() {
+		if err := cmp.Or(refuse(first, inFirst, inPieces(first, ir.Target)), refuse(second, "cannot compose, as the range is no tree grammar", inPieces(second, ir.Target))); err != nil {
+			return nil, err
+		}
+		return image(ctx, second, first, ir.Target)
+	}
+	for i, m := range []*ir.Machine{first, second} {
+		if err := refuse(m, []string{inFirst, inSecond}[i], inPieces(m, ir.Source)); err != nil {
+			return nil, err
+		}
+		if err := refuse(m, []string{inFirst, inSecond}[i], inPieces(m, ir.Target)); err != nil && m.Kind != ir.MBOT {
+			return nil, err
 		}
 	}
-	c := &composer{first: first, second: second, states: map[[2]ir.State]ir.State{}, reading: map[reading][]ir.RuleID{}}
-	c.Builder = ir.NewBuilder(first.Kind, first.Sides[ir.Source], second.Sides[ir.Target], "")
-	for r := range ir.RuleID(second.Written) {
-		root := second.Template(r, ir.Source)[0]
-		key := reading{second.Rules[r].Head, ir.Token{Symbol: first.Symbols.Lookup(second.Symbols.Text(root.Symbol)), Arity: root.Arity}}
-		c.reading[key] = append(c.reading[key], r)
+	why := "cannot compose: " + whyNotTopDown(second) + ", so the first machine must become an mbot"
+	if err := refuse(first, why, copying(first), deleting(first)); err != nil {
+		return nil, err
 	}
-	for _, a := range first.Starts() {
-		for _, b := range second.Starts() {
-			c.Start(c.state(first.StartState(a), second.StartState(b)), first.Weights[a].Mul(second.Weights[b]).Writable(), false)
-		}
+	if first.Sides[ir.Source] != term.IsTree {
+		return nil, fmt.Errorf("%s, and it reads strings", why)
 	}
-	for i := 0; i < len(c.pending); i++ {
-		for _, rule := range first.ByHead().Of(c.pending[i][0]) {
-			if err := c.addRules(ctx, c.pending[i], rule); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return c.Finish("composed").Trim(), nil
+	return composeMBOTs(ctx, first, second)
 }
 
-// reading is a state of the second machine, at a symbol of the first.
-type reading struct {
-	state ir.State
-	token ir.Token
-}
-
-type composer struct {
-	*ir.Builder
-	first, second *ir.Machine
-	reading       map[reading][]ir.RuleID
-	states        map[[2]ir.State]ir.State
-	pending       [][2]ir.State
-}
-
-func (c *composer) state(p, q ir.State) ir.State {
-	pair := [2]ir.State{p, q}
-	if _, known := c.states[pair]; !known {
-		name := c.first.States.Text(p) + "_" + c.second.States.Text(q)
-		for c.States.Lookup(name) >= 0 {
-			name += "_" + strconv.Itoa(len(c.pending))
-		}
-		c.states[pair], c.pending = c.States.Intern(name), append(c.pending, pair)
+func whyNotTopDown(second *ir.Machine) string {
+	obstacles := []obstacle{deleting(second), {second.Properties.Extended, "has a pattern of several symbols"}, inPieces(second, ir.Target)}
+	if cycle := findIdleCycle(second, ir.Source); cycle != nil {
+		obstacles = append(obstacles, obstacle{cycle[0], "lies on a cycle that reads nothing"})
 	}
-	return c.states[pair]
+	if err := refuse(second, "in the second machine", obstacles...); err != nil {
+		return err.Error()
+	}
+	return "one machine is an mbot"
 }
 
-// step is part of a right side yet to be written: a token, or the second machine in some state at tokens[at] of the first's rule.
-type step struct {
-	token ir.Token
-	state ir.State // Root for a token
-	at    int
-}
-
-// addRules adds a rule for each way in which the second machine, from the pair's state, reads a rule's right side.
-func (c *composer) addRules(ctx context.Context, pair [2]ir.State, rule ir.RuleID) error {
-	var d ir.Draft
-	d.Head = c.states[pair]
-	d.Templates[ir.Source] = c.AppendTokens(nil, c.first.Structure, c.first.Template(rule, ir.Source))
-	tokens := c.first.Template(rule, ir.Target)
-	// pending is a stack. d's slices are shared along a branch, and cut back by the copy that each branch gets.
-	var write func(d ir.Draft, w weight.W, pending []step) error
-	write = func(d ir.Draft, w weight.W, pending []step) error {
-		for ; len(pending) > 0; pending = pending[:len(pending)-1] {
-			switch next := pending[len(pending)-1]; {
-			case next.state == ir.Root:
-				d.Templates[ir.Target] = append(d.Templates[ir.Target], next.token)
-			case tokens[next.at].IsHole():
-				child := c.first.Children(rule)[tokens[next.at].Hole()]
-				d.AddChild(c.state(child.State, next.state), child.Reads)
-			default:
-				for _, reader := range c.reading[reading{next.state, tokens[next.at]}] {
-					rest := slices.Clip(pending[:len(pending)-1])
-					if err := write(d, w.Mul(c.second.Weights[reader]), c.pushTarget(rest, reader, tokens, next.at)); err != nil {
-						return err
-					}
-				}
-				return ctx.Err()
-			}
-		}
-		if c.Written >= maxRules {
-			return fmt.Errorf("the composition has more than %d million rules", maxRules/1_000_000)
-		}
-		d.Weight = w.Writable()
-		c.Add(&d)
-		return nil
+// isFunction reports whether a machine has at most one derivation for each source tree, which weighs 1.
+func isFunction(m *ir.Machine) bool {
+	p, seen := m.Properties, map[[2]int32]bool{}
+	if m.Sides[ir.Source] != term.IsTree || p.Extended >= 0 || p.ReadsNone >= 0 || p.Demanding >= 0 {
+		return false
 	}
-	return write(d, c.first.Weights[rule], []step{{state: pair[1]}})
-}
-
-// pushTarget pushes the right side of a rule of the second machine that has read tokens[at].
-func (c *composer) pushTarget(pending []step, reader ir.RuleID, tokens []ir.Token, at int) []step {
-	children := []int{at + 1}
-	for i := int32(1); i < tokens[at].Arity; i++ {
-		children = append(children, ir.Skip(tokens, children[i-1]))
-	}
-	for _, t := range slices.Backward(c.AppendTokens(nil, c.second.Structure, c.second.Template(reader, ir.Target))) {
-		if !t.IsHole() {
-			pending = append(pending, step{token: t})
-			continue
+	for r, rule := range m.Rules {
+		key := [2]int32{rule.Head, rule.Templates[ir.Source]}
+		if seen[key] || m.Weights[r] != weight.One {
+			return false
 		}
-		child := c.second.Children(reader)[t.Hole()]
-		pending = append(pending, step{state: child.State, at: children[child.Reads]})
+		seen[key] = true
 	}
-	return pending
+	return true
 }

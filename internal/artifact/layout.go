@@ -77,6 +77,8 @@ type machineEntry struct {
 	Name      string `json:"name"`
 	Structure int    `json:"structure"`
 	Weights   int    `json:"weights"`
+	// Stages, for a cascade, are other machines. It has no structure or weights of its own.
+	Stages []int `json:"stages,omitempty"`
 }
 
 type structureEntry struct {
@@ -85,5 +87,7 @@ type structureEntry struct {
 	File       string         `json:"file"`
 	Written    int            `json:"written"`
 	Properties [6]ir.RuleID   `json:"properties"`
+	Operators  *[2]ir.RuleID  `json:"operators,omitempty"`
+	Binarized  int            `json:"binarized,omitempty"`
 	Blocks     map[string]int `json:"blocks"`
 }

@@ -150,6 +150,21 @@ func (f *File) Text(module Module) (string, error) {
 
 // Machine returns a stored machine. Its arrays are the file's own bytes.
 func (f *File) Machine(number int) (*ir.Machine, error) {
+	if uint(number) >= uint(len(f.manifest.Machines)) || len(f.manifest.Machines[number].Stages) == 0 {
+		return f.stage(number)
+	}
+	var stages []*ir.Machine
+	for _, stage := range f.manifest.Machines[number].Stages {
+		m, err := f.stage(stage)
+		if err != nil {
+			return nil, err
+		}
+		stages = append(stages, m)
+	}
+	return ir.NewCascade(f.manifest.Machines[number].Name, stages...), nil
+}
+
+func (f *File) stage(number int) (*ir.Machine, error) {
 	if number < 0 || number >= len(f.manifest.Machines) || uint(f.manifest.Machines[number].Structure) >= uint(len(f.structures)) {
 		return nil, f.damaged("it has no machine %d", number)
 	}
@@ -184,13 +199,16 @@ func (f *File) load(blocks map[string]int, arrays []array) error {
 
 func (f *File) loadStructure(entry structureEntry) (*ir.Structure, error) {
 	s := &ir.Structure{Kind: ir.Kind(entry.Kind), Sides: [2]term.Kind{term.Kind(entry.Sides[0]), term.Kind(entry.Sides[1])}, File: entry.File, Written: entry.Written}
+	if s.Properties, s.Binarized = ir.NoProperties, term.Binarization(entry.Binarized); entry.Operators != nil {
+		s.Properties.Operators = *entry.Operators
+	}
 	for i, property := range properties(&s.Properties) {
 		*property = entry.Properties[i]
 	}
 	if err := f.load(entry.Blocks, structureArrays(s)); err != nil {
 		return nil, err
 	}
-	if s.Kind > ir.SCFG || max(s.Sides[0], s.Sides[1]) > term.IsString || uint(s.Written) > uint(len(s.Rules)) {
+	if s.Kind >= ir.Cascade || s.Binarized > term.ToRight || max(s.Sides[0], s.Sides[1]) > term.IsString || uint(s.Written) > uint(len(s.Rules)) {
 		return nil, f.damaged("its manifest describes a machine that cannot be")
 	}
 	s.UseStored(storedIndexes{f, entry.Blocks})

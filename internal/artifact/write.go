@@ -15,9 +15,14 @@ import (
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
-// WriteMachine writes an artifact of one machine and no program.
+// WriteMachine writes an artifact of one machine and no program. The stages of a cascade must have distinct names.
 func WriteMachine(w *bufio.Writer, m *ir.Machine) error {
-	return Write(w, Contents{Definitions: []Definition{{m.Name, 0}}}, []*ir.Machine{m})
+	var contents Contents
+	for i, stage := range m.Stages {
+		contents.Definitions = append(contents.Definitions, Definition{stage.Name, i})
+	}
+	contents.Definitions = append(contents.Definitions, Definition{m.Name, len(m.Stages)})
+	return Write(w, contents, append(slices.Clone(m.Stages), m))
 }
 
 // Write writes an artifact, building the machines' indexes. The same input gives the same bytes.
@@ -36,7 +41,20 @@ func Write(w *bufio.Writer, contents Contents, machines []*ir.Machine) error {
 		index.Modules[i].Block = add([]byte(index.Modules[i].Text))
 	}
 	var structures []*ir.Structure
-	for _, m := range machines {
+	machines = slices.Clone(machines)
+	for i := 0; i < len(machines); i++ {
+		m := machines[i]
+		if m.Kind == ir.Cascade {
+			entry := machineEntry{Name: m.Name}
+			for _, stage := range m.Stages {
+				if !slices.Contains(machines, stage) {
+					machines = append(machines, stage)
+				}
+				entry.Stages = append(entry.Stages, slices.Index(machines, stage))
+			}
+			index.Machines = append(index.Machines, entry)
+			continue
+		}
 		if !slices.Contains(structures, m.Structure) {
 			entry, err := describe(m.Structure, add)
 			if err != nil {
@@ -44,7 +62,7 @@ func Write(w *bufio.Writer, contents Contents, machines []*ir.Machine) error {
 			}
 			structures, index.Structures = append(structures, m.Structure), append(index.Structures, entry)
 		}
-		index.Machines = append(index.Machines, machineEntry{m.Name, slices.Index(structures, m.Structure), add(flat.Bytes(m.Weights))})
+		index.Machines = append(index.Machines, machineEntry{m.Name, slices.Index(structures, m.Structure), add(flat.Bytes(m.Weights)), nil})
 	}
 	var err error
 	if blocks[0], err = json.Marshal(index); err != nil {
@@ -62,6 +80,9 @@ func describe(s *ir.Structure, add func([]byte) int) (structureEntry, error) {
 	for i, property := range properties(&s.Properties) {
 		entry.Properties[i] = *property
 	}
+	if entry.Binarized = int(s.Binarized); s.Properties.Operators != ir.NoProperties.Operators {
+		entry.Operators = &s.Properties.Operators
+	}
 	var indexes [2][]array
 	var group errgroup.Group
 	for side := range ir.Side(2) {
@@ -70,7 +91,7 @@ func describe(s *ir.Structure, add func([]byte) int) (structureEntry, error) {
 			if err != nil {
 				return err
 			}
-			if indexes[side] = wordArrays(side, words); s.Sides[side] != term.IsTree {
+			if indexes[side] = wordArrays(side, words); s.Sides[side] != term.IsTree || !s.IsPlain(side) {
 				return nil
 			}
 			patterns, err := s.Patterns(side)

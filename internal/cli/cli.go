@@ -10,10 +10,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tgl-lang/tgl/internal/algebra"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/formats"
 	"github.com/tgl-lang/tgl/internal/ir"
@@ -32,6 +34,8 @@ const (
 	statusBadUsage    = 2
 	statusInterrupted = 130
 )
+
+const mainGroup, algebraGroup = "main", "algebra"
 
 // app holds the flags that every command takes.
 type app struct {
@@ -87,7 +91,8 @@ func (a *app) rootCommand() *cobra.Command {
 		Long: `tgl is a typed language for weighted grammars and tree transducers. With no command it starts the prompt.
 
 M is a machine: file.tgl or file.tglc, either with :name (without it, the file's last machine),
-or a file in Tiburon's formats. - is standard input or output. .gz and .zst files work everywhere.`,
+or a file in Tiburon's, Carmel's or OpenFst's format. Several in a row are a cascade.
+- is standard input or output. .gz and .zst files work everywhere.`,
 		Version: Version, SilenceErrors: true, SilenceUsage: true,
 		RunE: a.prompt,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -111,10 +116,15 @@ or a file in Tiburon's formats. - is standard input or output. .gz and .zst file
 	flags.StringVar(&a.from, "from", "", "the format of M: "+formats.Names())
 	root.AddCommand(
 		&cobra.Command{Use: "repl [FILE...]", Short: "Start the prompt, after loading the files", Example: "  tgl repl model.tgl", RunE: a.prompt},
-		a.runCommand(), a.checkCommand(), a.fmtCommand(), a.compileCommand(), a.infoCommand(), a.convertCommand(), a.composeCommand(),
+		a.runCommand(), a.checkCommand(), a.fmtCommand(), a.compileCommand(), a.infoCommand(), a.convertCommand(),
 		a.bestCommand(), a.sampleCommand(), a.decodeCommand(), a.deriveCommand(), a.scoreCommand(), a.alignCommand(), a.trainCommand(),
 		&cobra.Command{Use: "version", Short: "Print the version", Example: "  tgl version", Args: cobra.NoArgs, RunE: a.action(a.version)},
 	)
+	root.AddGroup(&cobra.Group{ID: mainGroup, Title: "Commands:"}, &cobra.Group{ID: algebraGroup, Title: "Machines from machines:"})
+	for _, cmd := range root.Commands() {
+		cmd.GroupID = mainGroup
+	}
+	root.AddCommand(a.algebraCommands()...)
 	return root
 }
 
@@ -179,19 +189,38 @@ func (a *app) report(err error) {
 	diag.Print(os.Stderr, err)
 }
 
-func (a *app) load(spec string) (*ir.Machine, error) {
-	return runtime.LoadMachine(a.ctx, spec, a.from, a.options())
+func (a *app) loadAll(specs []string) ([]*ir.Machine, error) {
+	machines := make([]*ir.Machine, len(specs))
+	for i, spec := range specs {
+		var err error
+		if machines[i], err = runtime.LoadMachine(a.ctx, spec, a.from, a.options()); err != nil {
+			return nil, err
+		}
+	}
+	return machines, nil
 }
 
-// oneMachine is the Args of a command that takes M.
-func oneMachine(_ *cobra.Command, args []string) error {
+// load returns a machine, or the cascade of several.
+func (a *app) load(specs ...string) (*ir.Machine, error) {
+	machines, err := a.loadAll(specs)
 	switch {
-	case len(args) == 0:
-		return errors.New("name a machine")
-	case len(args) > 1:
-		return errors.New("this version takes one machine, not a cascade; `tgl compose` joins several, and data goes after a flag")
+	case err != nil && len(specs) > 1:
+		a.warn(fmt.Errorf("%s are all taken for machines, in a cascade; data goes after a flag", strings.Join(specs, ", ")))
+		fallthrough
+	case err != nil:
+		return nil, err
+	case len(machines) == 1:
+		return machines[0], nil
 	}
-	return nil
+	return algebra.Cascade(machines...)
+}
+
+// someMachines is the Args of a command that takes M, or several for a cascade.
+func someMachines(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("name a machine")
+	}
+	return checkStandardInput(args...)
 }
 
 // output is the flags that say where a machine is saved.

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -45,13 +44,13 @@ func (d *dataFlags) register(cmd *cobra.Command) {
 	d.notationFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&d.path, "data", "", "the examples: source TAB target [TAB count] (default: standard input)")
-	flags.StringVar(&d.layout, "data-format", "", "the layout of --data: pairs, targets or tiburon (default pairs)")
+	flags.StringVar(&d.layout, "data-format", "", "the layout of --data: pairs, targets, tiburon or carmel (default pairs)")
 	flags.StringVar(&d.sources, "sources", "", "a file of sources, parallel to --targets")
 	flags.StringVar(&d.targets, "targets", "", "a file of targets")
 }
 
-func (d *dataFlags) check(machine string) error {
-	inputs := []string{machine, d.sources, d.targets}
+func (d *dataFlags) check(machines []string) error {
+	inputs := append([]string{d.sources, d.targets}, machines...)
 	switch {
 	case d.path != "" && d.sources+d.targets != "":
 		return errors.New("give --data, or --sources and --targets, not both")
@@ -112,10 +111,16 @@ func (d *dataFlags) likelyCause(m *ir.Machine, r corpus.Record) string {
 }
 
 func unknownWord(m *ir.Machine, r corpus.Record) string {
-	words := r.Target.Yield()
-	if m.Properties.Deleting < 0 {
-		words = slices.Concat(r.Source.Yield(), words)
+	stages := m.AllStages()
+	if first := stages[0]; first.Properties.Deleting < 0 {
+		if cause := missingWord(first, r.Source.Yield()); cause != "" {
+			return cause
+		}
 	}
+	return missingWord(stages[len(stages)-1], r.Target.Yield())
+}
+
+func missingWord(m *ir.Machine, words []string) string {
 	for _, word := range words {
 		if m.Symbols.Lookup(word) >= 0 {
 			continue

@@ -20,9 +20,9 @@ import (
 
 type decoder struct {
 	*app
-	m                       *ir.Machine
-	k                       int
-	backward, unique, nBest bool
+	m                                   *ir.Machine
+	k                                   int
+	backward, unique, nBest, derivation bool
 }
 
 func (a *app) decodeCommand() *cobra.Command {
@@ -30,7 +30,7 @@ func (a *app) decodeCommand() *cobra.Command {
 	var input string
 	var notation notationFlags
 	cmd := &cobra.Command{
-		Use: "decode M [--input FILE]", Short: "Print the best output for each input line; for a grammar, its parse", Args: oneMachine,
+		Use: "decode M... [--input FILE]", Short: "Print the best output for each input line; for a grammar, its parse", Args: someMachines,
 		Long: `Print the best output for each input line; for a grammar, its parse. A line with no result
 gives an empty line. With -k, print n-best lines: index ||| output ||| features ||| score.`,
 		Example: `  echo "(S (NP i) (VP run))" | tgl decode model.tgl
@@ -40,10 +40,10 @@ gives an empty line. With -k, print n-best lines: index ||| output ||| features 
 		if d.k < 1 {
 			return usagef("-k must be at least 1")
 		}
-		if err := asUsage(checkStandardInput(args[0], input), a.corpusOptions(notation).Check()); err != nil {
+		if err := asUsage(checkStandardInput(append([]string{input}, args...)...), a.corpusOptions(notation).Check()); err != nil {
 			return err
 		}
-		if d.m, err = a.load(args[0]); err != nil {
+		if d.m, err = a.load(args...); err != nil {
 			return err
 		}
 		d.nBest, d.backward = cmd.Flags().Changed("best"), d.backward || d.m.IsGrammar()
@@ -63,6 +63,7 @@ gives an empty line. With -k, print n-best lines: index ||| output ||| features 
 	flags.BoolVar(&d.backward, "backward", false, "the inputs are targets, and the outputs their sources")
 	flags.IntVarP(&d.k, "best", "k", 1, "print up to this many results for each input")
 	flags.BoolVar(&d.unique, "unique", false, "print only the best derivation of each output")
+	flags.BoolVar(&d.derivation, "derivation", false, "print the derivation tree in the place of the output; with --json, beside it")
 	return cmd
 }
 
@@ -90,15 +91,23 @@ func (d *decoder) oriented(r corpus.Record) corpus.Record {
 func (d *decoder) answer(dst []byte, w *engine.Worker, r corpus.Record) ([]byte, error) {
 	results, err := d.top(w, d.m, d.oriented(r).Example, d.k, d.unique)
 	for i, result := range results {
+		shown := result.Output
+		if d.derivation {
+			shown = func() term.Value { return term.OfTree(result.Machine.NameTree(result.Derivation)) }
+		}
 		switch {
 		case d.json:
-			dst = object(dst).int("line", r.Number).int("rank", i+1).float("logweight", result.Weight.Log()).value("", result.Output()).end()
+			o := object(dst).int("line", r.Number).int("rank", i+1).float("logweight", result.Weight.Log()).value("", result.Output())
+			if d.derivation {
+				o = shown().Tree.AppendJSON(o.key("derivation"))
+			}
+			dst = o.end()
 		case d.nBest:
-			dst = result.Output().Append(fmt.Appendf(dst, "%d ||| ", r.Number-1))
+			dst = shown().Append(fmt.Appendf(dst, "%d ||| ", r.Number-1))
 			dst = appendFeatures(append(dst, " ||| "...), result)
 			dst = append(appendLog(append(dst, " ||| "...), result.Weight.Log()), '\n')
 		default:
-			dst = append(result.Output().Append(dst), '\n')
+			dst = append(shown().Append(dst), '\n')
 		}
 	}
 	return dst, err
@@ -114,15 +123,16 @@ func appendLog(dst []byte, x float64) []byte {
 // appendFeatures writes the log of the weight, and the sum of each named feature over the derivation.
 func appendFeatures(dst []byte, r engine.Result) []byte {
 	dst = appendLog(append(dst, "logweight="...), r.Weight.Log())
-	if len(r.Machine.AllFeatures) == 0 {
-		return dst
-	}
 	sums := map[string]float64{}
-	r.Derivation.Walk(func(rule ir.RuleID) {
-		for _, f := range r.Machine.Features(rule) {
-			sums[r.Machine.Texts.Text(int32(f.Name))] += f.Value
+	for _, stage := range r.Stages() {
+		if m := stage.Machine; len(m.AllFeatures) > 0 {
+			stage.Derivation.Walk(func(rule ir.RuleID) {
+				for _, f := range m.Features(rule) {
+					sums[m.Texts.Text(int32(f.Name))] += f.Value
+				}
+			})
 		}
-	})
+	}
 	for _, name := range slices.Sorted(maps.Keys(sums)) {
 		dst = appendLog(fmt.Appendf(dst, " %s=", name), sums[name])
 	}
@@ -143,11 +153,11 @@ func (d *decoder) unanswered(dst []byte, r corpus.Record, reason error) []byte {
 func (a *app) exampleCommand(cmd *cobra.Command, prepare func(*ir.Machine) batch) *cobra.Command {
 	var data dataFlags
 	data.register(cmd)
-	cmd.Args, cmd.RunE = oneMachine, a.action(func(args []string) error {
-		if err := asUsage(data.check(args[0])); err != nil {
+	cmd.Args, cmd.RunE = someMachines, a.action(func(args []string) error {
+		if err := asUsage(data.check(args)); err != nil {
 			return err
 		}
-		m, err := a.load(args[0])
+		m, err := a.load(args...)
 		if err != nil {
 			return err
 		}
@@ -174,7 +184,7 @@ func noWeight(dst []byte, r corpus.Record, reason error) jsonObject {
 func (a *app) scoreCommand() *cobra.Command {
 	var count bool
 	cmd := a.exampleCommand(&cobra.Command{
-		Use: "score M --data FILE", Short: "Print each example's total weight",
+		Use: "score M... --data FILE", Short: "Print each example's total weight",
 		Long:    "Print each example's total weight over all its derivations, a tab, and its natural log.",
 		Example: "  tgl score model.tgl --data pairs.tsv",
 	}, func(m *ir.Machine) batch {
@@ -227,8 +237,8 @@ func (a *app) score(dst []byte, w *engine.Worker, m *ir.Machine, r corpus.Record
 
 func (a *app) alignCommand() *cobra.Command {
 	return a.exampleCommand(&cobra.Command{
-		Use: "align M --data FILE", Short: "Print the word links of each example's best derivation",
-		Long:    "Print the word links of each example's best derivation, as i-j pairs of positions from 0, source first.",
+		Use: "align M... --data FILE", Short: "Print the word links of each example's best derivation",
+		Long:    "Print the word links of each example's best derivation, as i-j pairs of positions from 0, source first.\nFor a cascade, the words between each two stages follow, after tabs.",
 		Example: "  tgl align model.tgl --sources train.tree --targets train.ja",
 	}, func(m *ir.Machine) batch {
 		return batch{
@@ -251,19 +261,20 @@ func (a *app) alignCommand() *cobra.Command {
 
 func (a *app) appendLinks(dst []byte, r corpus.Record, best engine.Result) []byte {
 	links := best.Links(r.Source)
-	if !a.json {
-		for i, link := range links {
-			dst = fmt.Appendf(dst, "%s%d-%d", " "[:min(i, 1)], link.Source, link.Target)
-		}
-		return append(dst, '\n')
+	var stages [][]string
+	for _, value := range best.Boundaries(r.Source) {
+		stages = append(stages, value.Yield())
 	}
-	stages := [][]string{r.Source.Yield(), r.Target.Yield()}
-	if best.Machine.IsGrammar() {
-		stages = stages[1:]
-	} else if r.Source.Kind == term.Absent {
-		stages[0] = best.Side(ir.Source).Yield()
+	if a.json {
+		o := object(dst).int("line", r.Number).float("logweight", best.Weight.Log())
+		o = appendArray(o.key("links"), links, func(dst []byte, l engine.Link) []byte { return fmt.Appendf(dst, "[%d,%d]", l.Source, l.Target) })
+		return jsonObject(appendArray(o.key("stages"), stages, appendWords)).end()
 	}
-	o := object(dst).int("line", r.Number).float("logweight", best.Weight.Log())
-	o = appendArray(o.key("links"), links, func(dst []byte, l engine.Link) []byte { return fmt.Appendf(dst, "[%d,%d]", l.Source, l.Target) })
-	return jsonObject(appendArray(o.key("stages"), stages, appendWords)).end()
+	for i, link := range links {
+		dst = fmt.Appendf(dst, "%s%d-%d", " "[:min(i, 1)], link.Source, link.Target)
+	}
+	for _, words := range stages[len(stages)-len(best.Stages()) : len(stages)-1] {
+		dst = term.OfWords(words).Append(append(dst, '\t'))
+	}
+	return append(dst, '\n')
 }

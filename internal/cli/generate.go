@@ -20,11 +20,11 @@ func (a *app) bestCommand() *cobra.Command {
 	var k int
 	var unique bool
 	cmd := &cobra.Command{
-		Use: "best M [-k N]", Short: "List a machine's heaviest derivations", Args: oneMachine,
+		Use: "best M... [-k N]", Short: "List a machine's heaviest derivations", Args: someMachines,
 		Long:    "List a machine's heaviest derivations, a line each: the value (for a transducer, source TAB target), a tab and the weight.",
 		Example: "  tgl best nouns.tgl -k 10 --unique",
 		RunE: a.action(func(args []string) error {
-			return a.generate(args[0], k, true, func(w *engine.Worker, f *engine.Forest) iter.Seq2[engine.Result, error] {
+			return a.generate(args, k, true, func(w *engine.Worker, f *engine.Forest) iter.Seq2[engine.Result, error] {
 				return w.Best(a.ctx, f, k, unique)
 			})
 		}),
@@ -37,11 +37,11 @@ func (a *app) bestCommand() *cobra.Command {
 func (a *app) sampleCommand() *cobra.Command {
 	var n int
 	cmd := &cobra.Command{
-		Use: "sample M [-n N]", Short: "Draw derivations in proportion to their weights", Args: oneMachine,
+		Use: "sample M... [-n N]", Short: "Draw derivations in proportion to their weights", Args: someMachines,
 		Long:    "Draw derivations in proportion to their weights, and print them as data: a value, or source TAB target, a line.",
 		Example: "  tgl sample nouns.tgl -n 100 --seed 7",
 		RunE: a.action(func(args []string) error {
-			return a.generate(args[0], n, false, func(w *engine.Worker, f *engine.Forest) iter.Seq2[engine.Result, error] {
+			return a.generate(args, n, false, func(w *engine.Worker, f *engine.Forest) iter.Seq2[engine.Result, error] {
 				return w.Sample(a.ctx, f, a.seed)
 			})
 		}),
@@ -50,11 +50,11 @@ func (a *app) sampleCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) generate(spec string, limit int, weighed bool, results func(*engine.Worker, *engine.Forest) iter.Seq2[engine.Result, error]) error {
+func (a *app) generate(specs []string, limit int, weighed bool, results func(*engine.Worker, *engine.Forest) iter.Seq2[engine.Result, error]) error {
 	if limit < 1 {
 		return usagef("the number of results must be at least 1")
 	}
-	m, err := a.load(spec)
+	m, err := a.load(specs...)
 	if err != nil {
 		return err
 	}
@@ -86,12 +86,12 @@ func (a *app) generate(spec string, limit int, weighed bool, results func(*engin
 func (a *app) appendGenerated(dst []byte, r engine.Result, rank int, weighed bool) []byte {
 	if a.json {
 		o := object(dst).int("rank", rank).float("logweight", r.Weight.Log()).value("", r.Output())
-		if !r.Machine.IsGrammar() {
+		if r.HasSource() {
 			o = o.value("source_", r.Side(ir.Source))
 		}
 		return o.end()
 	}
-	if !r.Machine.IsGrammar() {
+	if r.HasSource() {
 		dst = append(r.Side(ir.Source).Append(dst), '\t')
 	}
 	if dst = r.Output().Append(dst); weighed {

@@ -99,7 +99,7 @@ func TestPromptInATerminal(t *testing.T) {
 	term.enter("start sentence")
 	term.enter(`sen` + "\t" + ` -> S("猫" "寝る")`)
 	term.enter("}")
-	term.enter("best(pet\t, uni\ttrue)[0].outp\t", "\x1b[36m", "  S\r\n┌─┴──┐\r\n猫  寝る")
+	term.enter("best(pet\t, uniq\ttrue)[0].outp\t", "\x1b[36m", "  S\r\n┌─┴──┐\r\n猫  寝る")
 	term.enter(`len(text(state("sente`+"\t"+`")))`, "8")
 	term.enter("nonsense", "\x1b[31;1merror:", "unknown name `nonsense`")
 	term.enter(":lo\t lib\t", "loaded library.tgl: answer")

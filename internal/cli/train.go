@@ -13,23 +13,25 @@ import (
 	"github.com/tgl-lang/tgl/internal/train"
 )
 
+const normalizeHelp = "which rules sum to 1: state, root or pattern (default: state, but pattern for an fst that is no acceptor)"
+
 func (a *app) trainCommand() *cobra.Command {
 	o := train.Defaults()
 	var data dataFlags
 	var out output
-	var priors []float64
-	cmd := &cobra.Command{
-		Use: "train M --data FILE -o OUT", Short: "Fit a machine's weights to examples", Args: oneMachine,
+	var cmd *cobra.Command
+	cmd = &cobra.Command{
+		Use: "train M... --data FILE -o OUT", Short: "Fit a machine's weights to examples", Args: someMachines,
 		Long: `Fit a machine's weights to examples, printing the corpus's log-likelihood at each iteration.
 Iteration 0 is under the normalized initial weights.`,
-		Example: "  tgl train model.tgl --data pairs.tsv --normalize pattern --iterations 10 -o trained.tgl",
+		Example: "  tgl train model.tgl --data pairs.tsv --normalize pattern --iterations 10 -o trained.tgl\n  tgl train tags.fsa words.fst --data text.txt --method gibbs --prior 0.01,0.1 --restarts 15 -o trained.tgl",
 		RunE: a.action(func(args []string) error {
-			if len(priors) > 1 {
-				return usagef("--prior takes a value for each machine, and there is one machine")
-			} else if len(priors) == 1 {
-				o.Prior = priors[0]
+			if flags := cmd.Flags(); flags.Changed("burn-in") && o.BurnIn < 0 {
+				return usagef("--burn-in cannot be negative")
+			} else if !flags.Changed("iterations") {
+				o.Iterations = o.Method.DefaultIterations()
 			}
-			if err := asUsage(o.Check(), data.check(args[0])); err != nil {
+			if err := asUsage(o.Check(), data.check(args)); err != nil {
 				return err
 			}
 			if out.path != "" {
@@ -37,26 +39,36 @@ Iteration 0 is under the normalized initial weights.`,
 					return err
 				}
 			}
-			return a.train(args[0], &data, o, out)
+			return a.train(args, &data, o, out)
 		}),
 	}
 	data.register(cmd)
 	out.register(cmd, "", "the trained machine")
 	flags := cmd.Flags()
-	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "em or viterbi")
-	flags.StringVar((*string)(&o.Normalize), "normalize", string(o.Normalize), "which rules sum to 1: state, root or pattern")
-	flags.IntVar(&o.Iterations, "iterations", o.Iterations, "the most updates of the weights")
+	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "em, viterbi, vb or gibbs")
+	flags.StringVar((*string)(&o.Normalize), "normalize", string(o.Normalize), normalizeHelp)
+	flags.IntVar(&o.Iterations, "iterations", o.Iterations, "the most updates of the weights, or the sweeps of gibbs")
+	flags.Lookup("iterations").DefValue = "20; 1000 for gibbs"
 	flags.Float64Var(&o.Tolerance, "tolerance", o.Tolerance, "stop when the log-likelihood changes by less than this share of itself; 0 runs all iterations")
-	flags.Float64SliceVar(&priors, "prior", nil, "a `count` added to every rule")
-	flags.Lookup("prior").DefValue = "0"
-	flags.IntVar(&o.Restarts, "restarts", 0, "further runs from random weights; the most likely run is kept")
+	flags.Float64SliceVar(&o.Priors, "prior", nil, "a `value`, or one for each machine: a count added to every rule, or the concentration of vb and gibbs")
+	flags.Lookup("prior").DefValue = "0; 1 for vb and gibbs"
+	flags.IntVar(&o.BurnIn, "burn-in", o.BurnIn, "the sweeps of gibbs before it starts to average")
+	flags.Lookup("burn-in").DefValue = "two fifths of them"
+	flags.Float64SliceVar(&o.Anneal, "anneal", nil, "the first and last `temperature` of gibbs, as in 2,0.08; it then keeps the last sample")
+	flags.Lookup("anneal").DefValue = "none"
+	flags.IntVar(&o.StartEM, "start-em", 0, "start gibbs from the best derivations after this many iterations of EM")
+	flags.BoolVar(&o.Metropolis, "metropolis", false, "make gibbs exact by a Metropolis-Hastings step")
+	flags.IntVar(&o.Restarts, "restarts", 0, "further runs from random weights or samples; the most likely run is kept")
 	return cmd
 }
 
-func (a *app) train(spec string, data *dataFlags, o train.Options, out output) error {
-	m, err := a.load(spec)
+func (a *app) train(specs []string, data *dataFlags, o train.Options, out output) error {
+	m, err := a.load(specs...)
 	if err != nil {
 		return err
+	}
+	if err := o.CheckStages(len(m.AllStages())); err != nil {
+		return usageError{err}
 	}
 	if out.path != "" {
 		if err := a.checkSavable(m, out); err != nil {

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
@@ -48,7 +49,9 @@ func (l *Lowerer) Add(run *lang.Rules, splice Splicer) {
 			}
 		default:
 			text := l.source.Text[t.Start:t.End]
-			if t.Form != lang.Bare {
+			if t.Form == lang.Nameless {
+				text = ""
+			} else if t.Form != lang.Bare {
 				text, _ = lang.Unquote(text) // the parser has checked it
 			}
 			atoms = append(atoms, Atom{Text: text, Arity: t.Arity, Role: t.Role, Form: t.Form, start: t.Start, end: t.End})
@@ -62,7 +65,7 @@ func (l *Lowerer) Add(run *lang.Rules, splice Splicer) {
 
 // takesAttachments reports whether spliced items can bear what is written before and after them.
 func takesAttachments(items []Atom, afterState bool, next lang.Role) bool {
-	if next == lang.Demand || next == lang.Link {
+	if next >= lang.Mark && next <= lang.Link {
 		return len(items) == 1
 	}
 	return !afterState || countItems(items) == 1 && items[0].Role != lang.StateOf
@@ -79,7 +82,7 @@ func (l *Lowerer) adopt(atoms []Atom, first int, written lang.Term, open []openN
 			atoms[parent.atom].Arity += int32(countItems(atoms[first:])) - 1
 		}
 		if parent.left--; parent.left == 0 {
-			if a := &atoms[parent.atom]; a.Arity == 0 {
+			if a := &atoms[parent.atom]; a.Arity == 0 && (a.Form != lang.Nameless || l.builder.Kind != ir.FST) {
 				l.errorf(a, "the splices leave `%s` with no children", a.Text)
 				a.Form = lang.Quoted
 			}
@@ -106,8 +109,8 @@ func countItems(atoms []Atom) int {
 // item is a node with what is attached to it.
 type item struct {
 	*Atom
-	state, demand *Atom
-	links         []Atom
+	state, mark, star, demand *Atom
+	links                     []Atom // with their marks
 }
 
 // nextItem takes the first node of a side, in preorder.
@@ -116,15 +119,25 @@ func nextItem(atoms []Atom) (it item, rest []Atom) {
 		it.state, atoms = &atoms[0], atoms[1:]
 	}
 	it.Atom, atoms = &atoms[0], atoms[1:]
-	if len(atoms) > 0 && atoms[0].Role == lang.Demand {
-		it.demand, atoms = &atoms[0], atoms[1:]
+	if len(atoms) > 0 && atoms[0].Role != lang.Node {
+		it.mark, it.star, it.demand = take(&atoms, lang.Mark), take(&atoms, lang.Star), take(&atoms, lang.Demand)
 	}
 	links := 0
-	for links < len(atoms) && atoms[links].Role == lang.Link {
+	for links < len(atoms) && (atoms[links].Role == lang.Link || atoms[links].Role == lang.LinkMark) {
 		links++
 	}
 	it.links = atoms[:links]
 	return it, atoms[links:]
+}
+
+// take removes the first atom if it has a role, and returns it or nil.
+func take(atoms *[]Atom, role lang.Role) *Atom {
+	if len(*atoms) == 0 || (*atoms)[0].Role != role {
+		return nil
+	}
+	first := &(*atoms)[0]
+	*atoms = (*atoms)[1:]
+	return first
 }
 
 // isWord reports whether a leaf is a word. A spliced text with something attached names a state or a variable.

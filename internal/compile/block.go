@@ -1,33 +1,64 @@
 package compile
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
+// blockType is what may follow the name of one kind of block.
+type blockType struct {
+	allowed  []string
+	implied  bool   // the first may be left out
+	template string // what a rule looks like
+}
+
+var blockTypes = [...]blockType{
+	ir.Grammar:    {[]string{"tree", "string"}, false, "state -> right side"},
+	ir.Transducer: {[]string{"tree -> tree", "tree -> string"}, false, "state.pattern -> right side"},
+	ir.SCFG:       {[]string{"string -> string"}, true, "state -> source <-> target"},
+	ir.FST:        {[]string{"string -> string"}, true, `state -> "input":"output" state`},
+	ir.TAG:        {[]string{"tree"}, true, `VP[a](ADV("often") VP*)`},
+	ir.TIG:        {[]string{"tree"}, true, `VP[a](ADV("often") VP*) adjoin a L`},
+	ir.STAG:       {[]string{"tree -> tree", "tree -> string", "string -> tree"}, true, "source <-> target"},
+	ir.STIG:       {[]string{"tree -> tree", "tree -> string", "string -> tree"}, true, "source <-> target"},
+	ir.BUTAT:      {[]string{"string -> tree"}, true, `"word" state(x) -> state(tree)`},
+	ir.MBOT:       {[]string{"tree -> tree", "tree -> string"}, true, "A(state(x y)) -> state(tree tree)"},
+	ir.Embedded:   {[]string{"tree -> tree", "tree -> string", "string -> tree", "string -> string"}, true, "state.pattern -> right side"},
+}
+
 // Shape returns the kind and the sides that a block declares, and whether they make sense.
 func Shape(block *lang.Block) (kind ir.Kind, sides [2]term.Kind, ok bool) {
-	side := func(t *lang.TypeExpr) term.Kind {
-		if named := lang.Named[t.Name]; named != nil && len(t.Args) == 0 {
-			return named.Side()
+	kind = ir.KindNamed(block.Kind.Text())
+	written := ""
+	switch t := block.Type; {
+	case t == nil && blockTypes[kind].implied:
+		written = blockTypes[kind].allowed[0]
+	case t == nil:
+	case t.Name == "->" && len(t.Args[0].Args)+len(t.Args[1].Args) == 0:
+		written = t.Args[0].Name + " -> " + t.Args[1].Name
+	case len(t.Args) == 0:
+		written = t.Name
+	}
+	sides, _ = ParseSides(written)
+	return kind, sides, slices.Contains(blockTypes[kind].allowed, written)
+}
+
+// ParseSides reads a machine's type as a block declares it: "tree" or "tree -> string".
+func ParseSides(written string) (sides [2]term.Kind, ok bool) {
+	names := strings.Split(written, "->")
+	for i, name := range names {
+		named := lang.Named[strings.TrimSpace(name)]
+		if len(names) > 2 || named == nil || named.Side() == term.Absent {
+			return sides, false
 		}
-		return term.Absent
+		sides[i+2-len(names)] = named.Side()
 	}
-	if t := block.Type; t != nil && t.Name == "->" {
-		sides = [2]term.Kind{side(t.Args[0]), side(t.Args[1])}
-	} else if t != nil {
-		sides[ir.Target] = side(t)
-	}
-	strings := [2]term.Kind{term.IsString, term.IsString}
-	switch block.Kind.Text() {
-	case "grammar":
-		return ir.Grammar, sides, sides[ir.Target] != term.Absent && block.Type.Name != "->"
-	case "transducer":
-		return ir.Transducer, sides, sides[ir.Source] == term.IsTree && sides[ir.Target] != term.Absent
-	}
-	return ir.SCFG, strings, block.Type == nil || sides == strings
+	return sides, true
 }
 
 // machine checks a block. One with no code in it is lowered for good. In any
@@ -40,11 +71,11 @@ func (c *checker) machine(block *lang.Block) *lang.Type {
 		if block.Type != nil {
 			at = block.Type.At
 		}
-		c.report.Errorf(at, "%s", [...]string{
-			ir.Grammar:    "a grammar's type is `: tree` or `: string`",
-			ir.Transducer: "a transducer's type is `: tree -> tree` or `: tree -> string`",
-			ir.SCFG:       "an scfg's type is `: string -> string`, and may be left out",
-		}[kind])
+		message := kind.WithArticle() + "'s type is `: " + strings.Join(blockTypes[kind].allowed, "` or `: ") + "`"
+		if blockTypes[kind].implied {
+			message += ", and may be left out"
+		}
+		c.report.Errorf(at, "%s", message)
 		return lang.InvalidType
 	}
 	constant := true
@@ -96,9 +127,11 @@ func (c *checker) splice(e lang.Expr, place lang.Term) *lang.Type {
 	var fits bool
 	var wanted string
 	switch role := place.Role; {
-	case role == lang.Weight || role == lang.FeatureValue:
+	case role == lang.Weight || role == lang.FeatureValue || role == lang.Probability || role == lang.Skip:
 		fits, wanted = c.fits(t, lang.FloatType), "a number"
-	case role == lang.Tie || role == lang.Link:
+	case role == lang.Site && t.Is(lang.List):
+		fits, wanted = c.fits(t, lang.Of(lang.List, lang.Of(lang.Tuple, lang.TextType, lang.TextType, lang.FloatType))), "a list of (link, directions, probability)"
+	case role == lang.Tie || role == lang.SiteTie || role == lang.Link || role == lang.Site || role == lang.Mark && !t.Is(lang.State):
 		fits, wanted = t.Is(lang.Int, lang.Text), "an int or a text"
 	case role != lang.Node || place.Arity > 0:
 		fits, wanted = t.Is(lang.Text, lang.State), "a text or a state"
@@ -120,7 +153,7 @@ func (c *checker) splice(e lang.Expr, place lang.Term) *lang.Type {
 }
 
 func (c *checker) warnOfConstant(literal *lang.TextLit, place lang.Term) {
-	if place.Role == lang.Tie {
+	if place.Role == lang.Tie || place.Role == lang.SiteTie {
 		return
 	}
 	d := c.report.Warnf(literal.At.Source.Span(int(place.Start), int(place.End)), "this splices a constant")

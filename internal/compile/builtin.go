@@ -33,6 +33,7 @@ var families = map[string]func(*lang.Type) bool{
 	"any":         func(t *lang.Type) bool { return !t.Is(lang.Nothing) },
 	"machine":     func(t *lang.Type) bool { return t.Is(lang.Machine) },
 	"value":       func(t *lang.Type) bool { return t.Is(lang.Tree, lang.String) },
+	"observed":    func(t *lang.Type) bool { return t.Is(lang.Tree, lang.String, lang.Machine, lang.Forest) },
 	"derivations": func(t *lang.Type) bool { return t.Is(lang.Machine, lang.Forest) },
 	"examples":    func(t *lang.Type) bool { return t.Is(lang.List) },
 	"result":      func(t *lang.Type) bool { return t.Is(lang.Record) },

@@ -20,7 +20,7 @@ func (c *checker) mismatch(at spanned, actual, wanted *lang.Type) {
 }
 
 func hintConversion(d *diag.Diagnostic, actual, wanted *lang.Type) {
-	switch value := wanted.Is(lang.Family) && wanted.String() == "value"; {
+	switch value := wanted.Is(lang.Family) && (wanted.String() == "value" || wanted.String() == "observed"); {
 	case actual.Is(lang.Text) && (value || wanted.Is(lang.Tree, lang.String)):
 		d.WithHint(`words("a b") makes a string of words, and tree("(S a b)") a tree`)
 	case actual.Is(lang.Tree) && wanted.Is(lang.String):

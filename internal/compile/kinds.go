@@ -9,7 +9,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
-// This file lowers the sides of each kind of rule.
+// This file lowers the rules whose sides are plain templates: those of grammars, transducers and scfgs.
 
 // hole is a variable of a pattern, or a link of an scfg's source.
 type hole struct {
@@ -17,6 +17,8 @@ type hole struct {
 	state ir.State
 	text  string // the state's
 	used  bool
+
+	child, part int // in an mbot
 }
 
 func (l *Lowerer) rule(whole *Atom) {
@@ -26,16 +28,33 @@ func (l *Lowerer) rule(whole *Atom) {
 		l.errorf(whole, "the left side of this rule is empty")
 		return
 	}
+	kind := l.builder.Kind
+	if kind > ir.FST && l.rehearsal && l.hasSplice() { // which may be any part of its structure
+		l.states.openEnded, l.failed = true, true
+		return
+	}
+	switch {
+	case kind.Adjoins():
+		l.elementaryRule(whole)
+		return
+	case kind.IsBottomUp():
+		l.bottomUpRule(whole)
+		return
+	}
 	l.draft.Head = l.define(&left[0])
-	if l.builder.Kind == ir.Transducer {
+	if kind == ir.Transducer || kind == ir.Embedded {
 		l.transducerRule(left, whole)
 		return
 	}
 	if len(left) > 1 || left[0].Role != lang.Node {
 		l.errorf(&left[len(left)-1], "the left side of a rule of this %s is one state", l.builder.Kind)
 	}
-	if l.builder.Kind == ir.Grammar {
+	switch kind {
+	case ir.Grammar:
 		l.template(l.sides[1], ir.Target, whole, l.grammarLeaf)
+		return
+	case ir.FST:
+		l.arc(l.sides[1], whole)
 		return
 	}
 	l.template(l.sides[1], ir.Source, whole, l.sourceLink)
@@ -47,8 +66,16 @@ func (l *Lowerer) rule(whole *Atom) {
 	}
 }
 
-// template lowers one side. It deals with labels and words, and leaves other leaves to leaf.
-func (l *Lowerer) template(atoms []Atom, side ir.Side, whole *Atom, leaf func(item)) {
+func (l *Lowerer) hasSplice() bool {
+	return slices.ContainsFunc(l.sides, func(side []Atom) bool { return slices.ContainsFunc(side, func(a Atom) bool { return a.spliced }) })
+}
+
+func (l *Lowerer) emit(side ir.Side, tokens ...ir.Token) {
+	l.draft.Templates[side] = append(l.draft.Templates[side], tokens...)
+}
+
+// isTree reports whether a side holds trees, and checks that it is then one item.
+func (l *Lowerer) isTree(atoms []Atom, side ir.Side, whole *Atom) bool {
 	isTree := l.builder.Sides[side] == term.IsTree
 	if items := countItems(atoms); isTree && items != 1 {
 		if len(atoms) > 0 {
@@ -56,9 +83,16 @@ func (l *Lowerer) template(atoms []Atom, side ir.Side, whole *Atom, leaf func(it
 		}
 		l.errorf(whole, "this side is one tree, not %d", items).WithHint("put the items under a label, as in S(…); for strings, declare the type `string`")
 	}
+	return isTree
+}
+
+// template lowers one side. It deals with labels and words, and leaves other leaves to leaf.
+func (l *Lowerer) template(atoms []Atom, side ir.Side, whole *Atom, leaf func(item)) {
+	isTree := l.isTree(atoms, side, whole)
 	for bracketed := false; len(atoms) > 0; {
 		it, rest := nextItem(atoms)
 		switch atoms = rest; {
+		case l.refuseAdjoining(it):
 		case it.Role == lang.Empty && isTree:
 			l.errorf(it.Atom, "() is the empty string, and this side is a tree")
 		case it.Role == lang.Empty:
@@ -69,7 +103,7 @@ func (l *Lowerer) template(atoms []Atom, side ir.Side, whole *Atom, leaf func(it
 			bracketed = true
 		default:
 			l.refuse(it.state, it.demand, it.links)
-			l.draft.Templates[side] = append(l.draft.Templates[side], ir.Token{Symbol: l.symbol(it.Atom), Arity: it.Arity})
+			l.emit(side, ir.Token{Symbol: l.symbol(it.Atom), Arity: it.Arity})
 		}
 	}
 }
@@ -81,17 +115,32 @@ func (l *Lowerer) symbol(a *Atom) ir.Symbol {
 	return l.builder.Symbols.Intern(a.Text)
 }
 
+// refuseAdjoining reports a star or a slash in a block that has no use for them.
+func (l *Lowerer) refuseAdjoining(it item) bool {
+	mark := it.mark
+	if i := slices.IndexFunc(it.links, func(a Atom) bool { return a.Role == lang.LinkMark }); i >= 0 {
+		mark = &it.links[i]
+	}
+	switch kind := l.builder.Kind.WithArticle(); {
+	case it.star != nil:
+		l.errorf(it.star, "a star marks a foot, and %s has none here", kind).WithHint(`to write the word, quote it: "*"`)
+	case mark != nil:
+		l.errorf(mark, "a slash has no meaning in a rule of %s", kind).WithHint("a label with a slash goes in quotes, and such a state in backticks")
+	}
+	return it.star != nil || mark != nil
+}
+
 // refuse reports attachments that mean nothing where they stand.
 func (l *Lowerer) refuse(state, demand *Atom, links []Atom) {
 	switch {
-	case state != nil && l.builder.Kind == ir.Transducer:
+	case state != nil && (l.builder.Kind == ir.Transducer || l.builder.Kind == ir.Embedded):
 		l.errorf(state, "here a state and a dot go only before a variable on the right side")
 	case state != nil:
 		l.errorf(state, "a dot has no meaning in a rule of this %s", l.builder.Kind).WithHint("a state with a dot in its name takes backticks")
 	case demand != nil:
 		l.errorf(demand, "only a variable in a transducer's pattern can be restricted to a label")
 	case len(links) > 0:
-		l.errorf(&links[0], "only a state in an scfg takes a link")
+		l.errorf(&links[0], "only a state in an scfg takes a link, or a node in a tag, tig, stag or stig")
 	}
 }
 
@@ -129,6 +178,10 @@ func (l *Lowerer) transducerRule(left []Atom, whole *Atom) {
 		l.states.openEnded = true
 		return
 	}
+	if l.builder.Kind == ir.Embedded {
+		l.embeddedRule(left, whole)
+		return
+	}
 	l.muted = l.muted || l.rehearsal && l.hasSplicedHole()
 	l.template(left[1:], ir.Source, whole, l.variable)
 	l.template(l.sides[1], ir.Target, whole, l.stateOnVariable)
@@ -143,14 +196,21 @@ func (l *Lowerer) transducerRule(left []Atom, whole *Atom) {
 	}
 }
 
-func (l *Lowerer) variable(it item) {
-	l.refuse(it.state, nil, it.links)
-	if k := l.findHole(it.Text); k >= 0 && it.Text != "_" {
-		l.errorf(it.Atom, "the variable `%s` occurs twice in the pattern", it.Text).WithNote(l.span(l.holes[k].name), "the other is here")
-		return
+// isNewVariable checks the name of a variable that a pattern binds.
+func (l *Lowerer) isNewVariable(name *Atom) bool {
+	if k := l.findHole(name.Text); k >= 0 && (name.Text != "_" || l.builder.Kind != ir.Transducer) {
+		l.errorf(name, "the variable `%s` occurs twice in the pattern", name.Text).WithNote(l.span(l.holes[k].name), "the other is here")
+		return false
 	}
-	if it.Text == "" || slices.Contains([]byte(it.Text), '\n') {
-		l.errorf(it.Atom, "a variable's name cannot be empty or hold a line break")
+	if name.Text == "" || slices.Contains([]byte(name.Text), '\n') {
+		l.errorf(name, "a variable's name cannot be empty or hold a line break")
+	}
+	return true
+}
+
+func (l *Lowerer) variable(it item) {
+	if l.refuse(it.state, nil, it.links); !l.isNewVariable(it.Atom) {
+		return
 	}
 	demand := ir.NoSymbol
 	if it.demand != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
@@ -37,6 +38,8 @@ type Lowerer struct {
 	ruleNames          map[string]Atom
 	ties               map[int32]*tie
 	namedTies          map[string]int32
+	elementary         elementary
+	bottomUp           bottomUp
 }
 
 type tie struct {
@@ -93,8 +96,12 @@ func (l *Lowerer) lineOf(at int) int {
 
 func (l *Lowerer) line(atoms []Atom, whole Atom) {
 	l.failed, l.muted = false, false
-	if len(atoms) > 0 && (atoms[0].Role == lang.StartState || atoms[0].Role == lang.Declared) {
+	if len(atoms) > 0 && atoms[0].Role >= lang.StartState {
 		l.declarations(atoms)
+		return
+	}
+	if len(atoms) == 2 && atoms[0].Text == "binarize" && atoms[0].Form == lang.Bare && atoms[0].Arity == 0 && atoms[1].Role == lang.Node {
+		l.binarization(&atoms[1])
 		return
 	}
 	d := &l.draft
@@ -123,10 +130,26 @@ func (l *Lowerer) line(atoms []Atom, whole Atom) {
 	}
 }
 
+// binarization lowers the line "binarize right".
+func (l *Lowerer) binarization(direction *Atom) {
+	var err error
+	if l.builder.Binarized, err = term.ParseBinarization(direction.Text); err != nil && !(l.rehearsal && direction.spliced) {
+		l.errorf(direction, "%v", err)
+	} else if l.builder.Sides[ir.Source] != term.IsTree {
+		l.errorf(direction, "only source trees are binarized, and this %s reads none", l.builder.Kind)
+	}
+}
+
 // checkArrows checks that a rule has the sides of its kind, and takes the arrows off them.
 func (l *Lowerer) checkArrows(whole *Atom) bool {
 	kind, wanted := l.builder.Kind, []lang.Role{lang.Arrow, lang.BothArrow}
-	if kind != ir.SCFG {
+	switch kind {
+	case ir.SCFG:
+	case ir.TAG, ir.TIG:
+		wanted = nil
+	case ir.STAG, ir.STIG:
+		wanted = wanted[1:]
+	default:
 		wanted = wanted[:1]
 	}
 	at := whole
@@ -140,10 +163,10 @@ func (l *Lowerer) checkArrows(whole *Atom) bool {
 	if at == whole && len(l.sides) == len(wanted)+1 {
 		return true
 	}
-	l.errorf(at, "a rule of this %s looks like %s", kind, [...]string{
-		ir.Grammar: "`state -> right side`", ir.Transducer: "`state.pattern -> right side`", ir.SCFG: "`state -> source <-> target`",
-	}[kind])
-	if len(l.sides[0]) > 0 {
+	l.errorf(at, "a rule of this %s looks like `%s`", kind, blockTypes[kind].template)
+	if kind.Adjoins() || kind.IsBottomUp() {
+		l.states.openEnded = true
+	} else if len(l.sides[0]) > 0 {
 		l.define(&l.sides[0][0])
 	}
 	return false
@@ -173,6 +196,7 @@ func (l *Lowerer) weightOf(a *Atom) weight.W {
 func (l *Lowerer) marks(marks []Atom) {
 	d := &l.draft
 	var given [lang.EndOfLine]*Atom
+	l.elementary.clauses = l.elementary.clauses[:0]
 	for i := range marks {
 		a := &marks[i]
 		if earlier := given[a.Role]; earlier != nil && a.Role < lang.FeatureName {
@@ -185,10 +209,14 @@ func (l *Lowerer) marks(marks []Atom) {
 			d.Locked = true
 		case lang.FeatureValue:
 			l.feature(given[lang.FeatureName], a)
+		case lang.Site:
+			if l.elementary.clauses = append(l.elementary.clauses, marks[i:]); !l.builder.Kind.Adjoins() {
+				l.errorf(a, "%s has no adjoining sites", l.builder.Kind.WithArticle())
+			}
 		}
 	}
 	if given[lang.Tie] != nil {
-		l.tie(given[lang.Tie], given[lang.Weight])
+		d.Tied, d.Tie = true, l.tie(given[lang.Tie], given[lang.Weight], d.Weight)
 	}
 }
 
@@ -206,8 +234,8 @@ func (l *Lowerer) feature(name, value *Atom) {
 	}
 }
 
-func (l *Lowerer) tie(a, written *Atom) {
-	d := &l.draft
+// tie returns the number of a tie, one of whose members has the weight w.
+func (l *Lowerer) tie(a, written *Atom, w weight.W) int32 {
 	number, err := strconv.Atoi(a.Text)
 	if a.Form == lang.Quoted {
 		if l.namedTies[a.Text] == 0 {
@@ -217,28 +245,32 @@ func (l *Lowerer) tie(a, written *Atom) {
 	} else if err != nil || number < 0 || number > ir.MaxTie {
 		l.errorf(a, "a tie is a whole number from 0 to %d", ir.MaxTie)
 	}
-	if d.Tied, d.Tie = true, int32(number); l.failed || l.rehearsal {
-		return
+	if l.failed || l.rehearsal {
+		return int32(number)
 	}
-	t := l.ties[d.Tie]
+	t := l.ties[int32(number)]
 	if t == nil {
-		t = &tie{first: *a, weight: d.Weight}
-		l.ties[d.Tie] = t
+		t = &tie{first: *a, weight: w}
+		l.ties[int32(number)] = t
 	}
 	switch t.members++; {
 	case t.first.Form != a.Form:
 		l.errorf(a, "the ties named by a text are numbered from %d, and so is this one", firstNamedTie)
-	case t.weight != d.Weight:
+	case t.weight != w:
 		if written == nil {
 			written = a
 		}
-		l.errorf(written, "the rules of tie @%s share one weight, but this one has %v", a.Text, d.Weight).
+		l.errorf(written, "the rules of tie @%s share one weight, but this one has %v", a.Text, w).
 			WithNote(l.span(&t.first), "the first has %v", t.weight)
 	}
+	return int32(number)
 }
 
 // Finish reports what only the whole block shows, and returns the machine, which is of no use after an error.
 func (l *Lowerer) Finish() *ir.Machine {
+	l.muted = false
+	l.finishSites()
+	l.checkTops()
 	l.checkStates()
 	m := l.builder.Finish(l.block.Name)
 	if l.rehearsal || l.block.Broken || l.report.Errors() > l.errorsBefore {

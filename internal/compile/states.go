@@ -1,6 +1,8 @@
 package compile
 
 import (
+	"cmp"
+
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
@@ -10,11 +12,12 @@ import (
 
 // stateTable is where a block's states are defined and used.
 type stateTable struct {
-	definitions []mention // by state: the head of its first rule, or its declaration
-	early       []mention // uses that came before any definition
-	starts      map[ir.State]Atom
-	hasRules    bool
-	openEnded   bool // a splice may define any state
+	definitions    []mention // by state: the head of its first rule, or its declaration
+	early          []mention // uses that came before any definition
+	starts, finals map[ir.State]Atom
+	contexts       map[sideOf]shown
+	hasRules       bool
+	openEnded      bool // a splice may define any state
 }
 
 type mention struct {
@@ -62,60 +65,110 @@ func (l *Lowerer) use(a *Atom, couldBeWord bool) ir.State {
 	return m.state
 }
 
+// declaration is one state named after start, final or states.
+type declaration struct {
+	names, marks [2]*Atom // the second of each is the partner's
+	weight, lock *Atom
+}
+
 func (l *Lowerer) declarations(atoms []Atom) {
-	t := &l.states
 	for len(atoms) > 0 {
-		a := &atoms[0]
-		if atoms = atoms[1:]; a.Role == lang.Declared {
-			l.define(a)
-			continue
-		}
-		w, locked := weight.One, false
-		if len(atoms) > 0 && atoms[0].Role == lang.Weight {
-			w, atoms = l.weightOf(&atoms[0]), atoms[1:]
-		}
-		if len(atoms) > 0 && atoms[0].Role == lang.Locked {
-			locked, atoms = true, atoms[1:]
-		}
-		state := l.use(a, false)
-		if earlier, twice := t.starts[state]; twice && !l.rehearsal {
-			l.errorf(a, "`%s` is a start state twice", a.Text).WithNote(l.span(&earlier), "the other is here")
-		}
-		if t.starts == nil {
-			t.starts = map[ir.State]Atom{}
-		}
-		t.starts[state] = *a
-		l.builder.Start(state, w, locked)
+		var d declaration
+		d.names[0], d.marks[0] = take(&atoms, atoms[0].Role), take(&atoms, lang.Mark)
+		d.names[1], d.marks[1] = take(&atoms, lang.Partner), take(&atoms, lang.Mark)
+		d.weight, d.lock = take(&atoms, lang.Weight), take(&atoms, lang.Locked)
+		l.declare(d)
 	}
 }
 
-func (l *Lowerer) checkStates() {
-	t, names := &l.states, &l.builder.States
-	if t.hasRules && names.Len() > 1 && len(t.starts) == 0 && !l.block.Broken {
-		l.report.Errorf(l.block.Kind, "this %s has no start state", l.builder.Kind).WithHint("add a line such as: start %s", names.Text(1))
+func (l *Lowerer) declare(d declaration) {
+	name, role, kind := d.names[0], d.names[0].Role, l.builder.Kind
+	switch ranked := kind == ir.MBOT && role == lang.Declared; {
+	case kind.Adjoins():
+		name = l.declaredCategory(d)
+	case d.names[1] != nil:
+		l.errorf(d.names[1], "only the start of a stag or a stig is a pair")
+	case ranked:
+		l.declareRank(name, d.marks[0])
+	case d.marks[0] != nil:
+		l.errorf(d.marks[0], "a slash has no meaning here").WithHint("a state with a slash in its name takes backticks")
 	}
+	w := weight.One
+	if d.weight != nil {
+		w = l.weightOf(d.weight)
+	}
+	switch {
+	case role == lang.Declared:
+		if l.define(name); d.weight != nil || d.lock != nil {
+			l.errorf(cmp.Or(d.weight, d.lock), "only a start or a final state has a weight")
+		}
+	case role == lang.FinalState && kind == ir.FST:
+		l.builder.Final(l.once(&l.states.finals, l.define(name), name, "final"), w)
+	case (role == lang.FinalState) != kind.IsBottomUp():
+		l.errorf(name, "the states at the top of %s are named after `%s`", kind.WithArticle(), l.topWord())
+		fallthrough
+	default:
+		l.builder.Start(l.once(&l.states.starts, l.use(name, false), name, l.topWord()), w, d.lock != nil)
+	}
+}
+
+func (l *Lowerer) topWord() string {
+	if l.builder.Kind.IsBottomUp() {
+		return "final"
+	}
+	return "start"
+}
+
+// once checks that a state is not yet in a set, and adds it.
+func (l *Lowerer) once(set *map[ir.State]Atom, state ir.State, a *Atom, what string) ir.State {
+	if earlier, twice := (*set)[state]; twice && !l.rehearsal {
+		l.errorf(a, "`%s` is a %s state twice", l.builder.StateName(state), what).WithNote(l.span(&earlier), "the other is here")
+	}
+	if *set == nil {
+		*set = map[ir.State]Atom{}
+	}
+	(*set)[state] = *a
+	return state
+}
+
+func (l *Lowerer) checkStates() {
+	t, kind := &l.states, l.builder.Kind
 	defined := func(yield func(string) bool) {
 		for _, m := range t.definitions {
-			if m.end != 0 && !yield(names.Text(m.state)) {
+			if m.end != 0 && !yield(l.builder.StateName(m.state)) {
 				return
 			}
 		}
 	}
+	if t.hasRules && !l.block.Broken {
+		for first := range defined {
+			if len(t.starts) == 0 {
+				l.report.Errorf(l.block.Kind, "this %s has no %s state", kind, l.topWord()).WithHint("add a line such as: %s %s", l.topWord(), first)
+			}
+			break
+		}
+	}
 	for _, m := range t.early {
-		if t.openEnded || t.definitions[m.state].end != 0 {
+		if t.openEnded || t.definitions[m.state].end != 0 || kind > ir.FST && l.block.Broken {
 			continue
 		}
-		name := names.Text(m.state)
-		d := l.report.Errorf(l.source.Span(int(m.start), int(m.end)), "unknown state `%s`", name)
+		name, message, cause := l.builder.StateName(m.state), "unknown state `%s`", "no rule has it on the left."
+		switch {
+		case kind.Adjoins():
+			message, cause = "no initial tree has the root `%s`", "the labels and their states must all be the same."
+		case kind.IsBottomUp():
+			cause = "no rule has it on the right."
+		case kind == ir.FST:
+			cause = "no arc leaves it, and it is not final."
+		}
+		d := l.report.Errorf(l.source.Span(int(m.start), int(m.end)), message, name)
 		if l.report.Full() {
 			continue
 		}
 		if nearest := diag.Nearest(name, defined); nearest != "" {
-			d.WithHint("did you mean `%s`?", nearest)
-		} else {
-			d.WithHint("no rule has it on the left.")
+			cause = "did you mean `" + nearest + "`?"
 		}
-		if m.couldBeWord || m.isVariable {
+		if d.WithHint("%s", cause); m.couldBeWord || m.isVariable {
 			d.WithHint("%s T%s", d.Hint, wordHint(name, m.isVariable)[1:])
 		}
 	}
@@ -127,9 +180,11 @@ func (l *Lowerer) warnOfUselessStates(m *ir.Machine) {
 		if definition.end == 0 || definition.spliced || len(m.ByHead().Of(definition.state)) == 0 {
 			continue
 		}
-		span, name := l.source.Span(int(definition.start), int(definition.end)), m.States.Text(definition.state)
-		if !u.Reachable[definition.state] {
-			l.report.Warnf(span, "the state `%s` is unreachable: no start state leads to it", name)
+		span, name := l.source.Span(int(definition.start), int(definition.end)), m.StateName(definition.state)
+		if !u.Reachable[definition.state] && m.Kind.Adjoins() {
+			l.report.Warnf(span, "trees with the root `%s` are unreachable: no site that a start leads to takes them", name)
+		} else if !u.Reachable[definition.state] {
+			l.report.Warnf(span, "the state `%s` is unreachable: no %s state leads to it", name, l.topWord())
 		} else if !u.Productive[definition.state] {
 			l.report.Warnf(span, "the state `%s` is unproductive: none of its derivations ends", name)
 		}

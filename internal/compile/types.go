@@ -31,7 +31,7 @@ func Describe(t *lang.Type) string {
 		return "a machine " + t.String()
 	case lang.Family:
 		return map[string]string{
-			"any": "a value", "machine": "a machine", "value": "a tree or a string", "derivations": "a forest or a machine", "examples": "a list of examples",
+			"any": "a value", "machine": "a machine", "value": "a tree or a string", "observed": "a tree, a string, a grammar, an fst or a forest", "derivations": "a forest or a machine", "examples": "a list of examples",
 		}[t.Names[0]]
 	}
 	return "a " + t.String()

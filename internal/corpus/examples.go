@@ -19,7 +19,11 @@ const (
 	Pairs   Layout = "pairs"   // source TAB target [TAB count]; the default
 	Targets Layout = "targets" // target [TAB count]
 	Tiburon Layout = "tiburon" // a line each: [count,] source, target
+	Carmel  Layout = "carmel"  // likewise, with a blank line for the empty string
 )
+
+// Layouts lists their names.
+var Layouts = []string{string(Pairs), string(Targets), string(Tiburon), string(Carmel)}
 
 // OpenExamples opens a file of examples for a machine with the given sides.
 func OpenExamples(path string, source, target term.Kind, o Options) (*File, error) {
@@ -27,6 +31,8 @@ func OpenExamples(path string, source, target term.Kind, o Options) (*File, erro
 	switch {
 	case err != nil:
 		return nil, err
+	case o.Layout == Carmel:
+		f.readCarmel(source)
 	case o.Layout == Tiburon:
 		f.readTiburon(source, target, o)
 	case !slices.ContainsFunc(f.sample(), func(line string) bool { return hasColumns(line, source) }):

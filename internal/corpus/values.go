@@ -30,8 +30,8 @@ func (o Options) Check() error {
 	switch {
 	case o.Notation != "" && o.Notation != "tree" && o.Notation != "words":
 		return fmt.Errorf("unknown input format %q; use tree or words", o.Notation)
-	case o.Layout != "" && o.Layout != Pairs && o.Layout != Targets && o.Layout != Tiburon:
-		return fmt.Errorf("unknown data format %q; use pairs, targets or tiburon", o.Layout)
+	case o.Layout != "" && !slices.Contains(Layouts, string(o.Layout)):
+		return fmt.Errorf("unknown data format %q; use pairs, targets, tiburon or carmel", o.Layout)
 	}
 	return textio.CheckEncoding(o.Encoding)
 }

@@ -16,13 +16,16 @@ import (
 func Write(w *bufio.Writer, examples []term.Example, layout Layout) error {
 	counted := slices.ContainsFunc(examples, func(e term.Example) bool { return e.Count != 1 })
 	spell, separator := plainValue, "\t"
-	if layout == Tiburon {
+	switch layout {
+	case Tiburon:
 		spell, separator = tiburonValue, "\n"
+	case Carmel:
+		spell, separator = carmelValue, "\n"
 	}
 	for i, example := range examples {
 		var cells []string
 		for side, value := range []term.Value{example.Source, example.Target} {
-			if value.Kind == term.Absent || side == 0 && layout == Targets {
+			if value.Kind == term.Absent && layout != Carmel || side == 0 && layout == Targets {
 				continue
 			}
 			cell, err := spell(value)
@@ -32,7 +35,7 @@ func Write(w *bufio.Writer, examples []term.Example, layout Layout) error {
 			cells = append(cells, cell)
 		}
 		switch count := strconv.FormatFloat(example.Count, 'f', -1, 64); {
-		case counted && layout == Tiburon:
+		case counted && separator == "\n":
 			cells = append([]string{count}, cells...)
 		case counted:
 			cells = append(cells, count)

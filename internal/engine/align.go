@@ -12,30 +12,76 @@ import (
 type Link struct{ Source, Target int }
 
 // Links joins each source word to every target word that a rule which reads it
-// writes. source is what was observed on that side, if anything.
-func (r Result) Links(source term.Value) []Link {
-	if r.Machine.IsGrammar() {
-		return nil
+// writes. Through a cascade, links are followed from stage to stage; where its
+// first stage reads nothing, they begin with what that writes. source is what was observed on that side, if anything.
+func (r Result) Links(source term.Value) (links []Link) {
+	begun := false
+	stages := r.Stages()
+	for i, stage := range stages {
+		if i > 0 {
+			source = stages[i-1].Side(ir.Target)
+		}
+		switch {
+		case stage.Machine.IsGrammar() || !begun && i < len(stages)-1 && len(stage.Side(ir.Source).Yield()) == 0:
+		case begun:
+			links = follow(links, stage.ownLinks(source))
+		default:
+			links, begun = stage.ownLinks(source), true
+		}
 	}
-	a := aligner{m: r.Machine}
-	switch {
-	case r.Machine.Sides[ir.Source] == term.IsString:
-		a.wordsOf = map[*ir.Derivation][]int{}
-		a.numberWords(r.Derivation, new(int))
-		a.linkTargets(r.Derivation, nil)
-	case source.Kind == term.IsTree:
-		a.linkTargets(r.Derivation, numberLeaves(source.Tree, nil))
-	default:
-		tree := r.Side(ir.Source).Tree
-		a.linkTargets(r.Derivation, numberLeaves(tree, placeLeaves(tree, source.Words)))
-	}
-	slices.SortFunc(a.links, func(x, y Link) int { return cmp.Or(x.Source-y.Source, x.Target-y.Target) })
-	return slices.Compact(a.links)
+	slices.SortFunc(links, func(x, y Link) int { return cmp.Or(x.Source-y.Source, x.Target-y.Target) })
+	return slices.Compact(links)
 }
 
+func follow(first, second []Link) (links []Link) {
+	onward := map[int][]int{}
+	for _, link := range second {
+		onward[link.Source] = append(onward[link.Source], link.Target)
+	}
+	for _, link := range first {
+		for _, target := range onward[link.Target] {
+			links = append(links, Link{link.Source, target})
+		}
+	}
+	return links
+}
+
+func (r Result) ownLinks(source term.Value) []Link {
+	m := r.Machine
+	a := aligner{m: m}
+	switch {
+	case m.Properties.Copying < 0 && m.Properties.Deleting < 0:
+		read := r.wordsByRule(ir.Source)
+		for d, written := range r.wordsByRule(ir.Target) {
+			for _, i := range read[d] {
+				for _, j := range written {
+					a.links = append(a.links, Link{i, j})
+				}
+			}
+		}
+	case source.Kind == term.IsTree:
+		a.linkTargets(r.Derivation, numberLeaves(m.Binarized.Apply(source.Tree), nil))
+	default:
+		tree := m.Binarized.Apply(r.Side(ir.Source).Tree)
+		a.linkTargets(r.Derivation, numberLeaves(tree, placeLeaves(tree, source.Words)))
+	}
+	return a.links
+}
+
+// wordsByRule returns the positions of each rule's words on a side that neither copies nor deletes.
+func (r Result) wordsByRule(side ir.Side) map[*ir.Derivation][]int {
+	words, next := map[*ir.Derivation][]int{}, 0
+	r.Machine.Trace(r.Derivation, side, func(d *ir.Derivation, at int32) {
+		if r.Machine.Template(d.Rule, side)[at].IsWord() {
+			words[d], next = append(words[d], next), next+1
+		}
+	})
+	return words
+}
+
+// aligner links the words of a transducer that copies or deletes.
 type aligner struct {
 	m       *ir.Machine
-	wordsOf map[*ir.Derivation][]int // for a source string
 	written int
 	links   []Link
 }
@@ -102,37 +148,24 @@ func placeLeaves(tree *term.Tree, words []string) []int {
 	return positions
 }
 
-func (a *aligner) numberWords(d *ir.Derivation, next *int) {
-	for _, t := range a.m.Template(d.Rule, ir.Source) {
-		if t.IsHole() {
-			a.numberWords(d.Children[a.m.Reader(d.Rule, t.Hole())], next)
-		} else {
-			a.wordsOf[d] = append(a.wordsOf[d], *next)
-			*next++
-		}
-	}
-}
-
-// linkTargets walks the target from left to right. subtree is what d reads, or nil for a string.
+// linkTargets walks the target from left to right. subtree is what d reads.
 func (a *aligner) linkTargets(d *ir.Derivation, subtree *numbered) {
-	read, children := a.wordsOf[d], a.m.Children(d.Rule)
-	holes := make([]*numbered, 0, len(children))
-	if subtree != nil {
-		stack := []*numbered{subtree}
-		for _, t := range a.m.Template(d.Rule, ir.Source) {
-			n := stack[len(stack)-1]
-			stack = stack[:len(stack)-1]
-			// _:"car" on a leaf reads that word as surely as "car" does.
-			if n.position >= 0 && (t.IsWord() || t.Symbol != ir.NoSymbol && a.m.Reader(d.Rule, t.Hole()) < 0) {
-				read = append(read, n.position)
-			}
-			if t.IsHole() {
-				holes = append(holes, n)
-				continue
-			}
-			for _, child := range slices.Backward(n.children) {
-				stack = append(stack, child)
-			}
+	var read []int
+	children := a.m.Children(d.Rule)
+	holes, stack := make([]*numbered, 0, len(children)), []*numbered{subtree}
+	for _, t := range a.m.Template(d.Rule, ir.Source) {
+		n := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		// _:"car" on a leaf reads that word as surely as "car" does.
+		if n.position >= 0 && (t.IsWord() || t.Symbol != ir.NoSymbol && a.m.Reader(d.Rule, t.Hole()) < 0) {
+			read = append(read, n.position)
+		}
+		if t.IsHole() {
+			holes = append(holes, n)
+			continue
+		}
+		for _, child := range slices.Backward(n.children) {
+			stack = append(stack, child)
 		}
 	}
 	for _, t := range a.m.Template(d.Rule, ir.Target) {
@@ -142,8 +175,6 @@ func (a *aligner) linkTargets(d *ir.Derivation, subtree *numbered) {
 				a.links = append(a.links, Link{position, a.written})
 			}
 			a.written++
-		case t.IsHole() && subtree == nil:
-			a.linkTargets(d.Children[t.Hole()], nil)
 		case t.IsHole():
 			a.linkTargets(d.Children[t.Hole()], holes[children[t.Hole()].Reads])
 		}

@@ -6,11 +6,9 @@ import (
 	"iter"
 	"math"
 
-	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/parallel"
-	"github.com/tgl-lang/tgl/internal/restrict"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
@@ -21,7 +19,7 @@ const maxDuplicates = 200_000
 // Best lists a forest's k heaviest derivations, in order. With unique, it lists
 // just the best derivation of each result. An error ends the list.
 func (w *Worker) Best(ctx context.Context, f *Forest, k int, unique bool) iter.Seq2[Result, error] {
-	order := forest.Order{Compare: restrict.CompareLabels(f.Machine)}
+	order := forest.Order{Compare: f.Compare}
 	if unique {
 		order.Identify = f.Identifier()
 	}
@@ -43,11 +41,7 @@ const batchSize = 256
 
 func (w *Worker) batches(ctx context.Context, f *Forest, order forest.Order, k, size int) iter.Seq[batch] {
 	return func(yield func(batch) bool) {
-		w.costs = flat.Sized(w.costs, len(f.Labels))
-		for i, each := range w.weightsOf(f) {
-			w.costs[i] = forest.Cost(each)
-		}
-		b := batch{err: w.ranker.Start(ctx, f.Forest, w.costs, order)}
+		b := batch{err: w.ranker.Start(ctx, f.Forest, w.costsOf(f), order)}
 		for more := true; k > 0 && b.err == nil; k-- {
 			if b.labels, more, b.err = w.ranker.Next(b.labels); !more {
 				break
@@ -84,7 +78,7 @@ func (w *Worker) ranked(ctx context.Context, f *Forest, order forest.Order, k, s
 				}
 			}
 			if b.err != nil {
-				yield(Result{}, restrict.Explain(f.Machine, b.err))
+				yield(Result{}, f.Explain(b.err))
 				return
 			}
 		}

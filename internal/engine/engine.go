@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/parallel"
@@ -37,15 +38,44 @@ type Worker struct {
 	ranker     forest.Ranker
 	weights    []weight.W
 	costs      []float64
+	stages     []*ir.Derivation
 }
 
 // Derive returns the derivations with a source and a target, either of which
 // may be absent. The forest lives until the worker's next Derive.
 func (w *Worker) Derive(ctx context.Context, m *ir.Machine, source, target term.Value) (*Forest, error) {
+	return w.DeriveWithin(ctx, m, [2]term.Value{source, target}, [2]*ir.Machine{})
+}
+
+// DeriveWithin is Derive where a side may instead be restricted to a grammar or an fst.
+func (w *Worker) DeriveWithin(ctx context.Context, m *ir.Machine, observed [2]term.Value, within [2]*ir.Machine) (*Forest, error) {
 	if w.machine != m {
 		w.machine, w.restrictor = m, restrict.New(m)
 	}
-	return w.restrictor.Derive(ctx, source, target)
+	return w.restrictor.DeriveWithin(ctx, observed, within)
+}
+
+// Prune returns the part of a forest that lies on derivations whose log weight is within a beam of the best one's.
+func (w *Worker) Prune(ctx context.Context, f *Forest, beam float64) (*Forest, error) {
+	if !(beam >= 0) {
+		return nil, errors.New("a beam is a difference of natural logs, 0 or more")
+	}
+	pruned, err := *f, error(nil)
+	pruned.Forest, err = forest.Prune(ctx, f.Forest, w.costsOf(f), beam)
+	return &pruned, f.Explain(err)
+}
+
+// Conditional returns the weight of a pair as a share of that of its source, or 0 if that has none.
+func (w *Worker) Conditional(ctx context.Context, m *ir.Machine, example term.Example) (weight.W, error) {
+	joint, err := w.Score(ctx, m, example)
+	if err != nil || joint.IsZero() {
+		return weight.Zero, err
+	}
+	given, err := w.Score(ctx, m, term.Example{Source: example.Source})
+	if err != nil {
+		return weight.Zero, err
+	}
+	return joint.Div(given), nil
 }
 
 // Keep returns a copy of a worker's forest that outlives it.
@@ -56,14 +86,22 @@ func Keep(f *Forest) *Forest {
 }
 
 func (w *Worker) weightsOf(f *Forest) []weight.W {
-	w.weights = forest.Gather(w.weights, f.Labels, f.Machine.Weights, weight.One)
+	w.weights = f.LocalWeights(w.weights)
 	return w.weights
+}
+
+func (w *Worker) costsOf(f *Forest) []float64 {
+	w.costs = flat.Sized(w.costs, len(f.Labels))
+	for i, each := range w.weightsOf(f) {
+		w.costs[i] = forest.Cost(each)
+	}
+	return w.costs
 }
 
 // Total returns the sum of the weights of a forest's derivations.
 func (w *Worker) Total(ctx context.Context, f *Forest) (weight.W, error) {
 	total, err := w.summer.Total(ctx, f.Forest, w.weightsOf(f))
-	return total, restrict.Explain(f.Machine, err)
+	return total, f.Explain(err)
 }
 
 // Score returns the total weight of one example, whatever its count.
@@ -98,60 +136,26 @@ func Likelihood(ctx context.Context, m *ir.Machine, examples []term.Example, thr
 
 // RuleCount is how often a rule is used.
 type RuleCount struct {
-	Rule  ir.RuleID
-	Count float64
+	Machine   *ir.Machine // the stage, in a cascade
+	Rule      ir.RuleID
+	parameter int32
+	Count     float64
 }
 
 // ExpectedCounts returns how often a derivation drawn by weight uses each of the forest's rules, in their order.
 func (w *Worker) ExpectedCounts(ctx context.Context, f *Forest) ([]RuleCount, error) {
 	local := make([]float64, len(f.Labels))
 	if _, err := w.summer.Counts(ctx, f.Forest, w.weightsOf(f), local); err != nil {
-		return nil, restrict.Explain(f.Machine, err)
+		return nil, f.Explain(err)
 	}
 	var counts []RuleCount
 	for i, label := range f.Labels {
-		if label != forest.Glue && !f.Machine.IsHidden(label) {
-			counts = append(counts, RuleCount{label, local[i]})
+		if m, rule := f.Machine.Locate(f.Parameter(label)); m != nil && !m.IsHidden(rule) {
+			counts = append(counts, RuleCount{m, rule, f.Parameter(label), local[i]})
 		}
 	}
-	slices.SortFunc(counts, func(a, b RuleCount) int { return int(a.Rule - b.Rule) })
+	slices.SortFunc(counts, func(a, b RuleCount) int { return int(a.parameter - b.parameter) })
 	return counts, nil
-}
-
-// Result is one derivation.
-type Result struct {
-	Machine    *ir.Machine
-	Derivation *ir.Derivation
-	Weight     weight.W
-	view       restrict.View
-	arena      *ir.Arena // if it is fleeting
-}
-
-func (w *Worker) resultOf(f *Forest, labels []int32) Result {
-	r := Result{Machine: f.Machine, view: f.Output()}
-	if w.Fleeting {
-		w.arena.Reset()
-		r.arena = &w.arena
-	}
-	r.Derivation = f.Derivation(r.memory(), labels)
-	r.Weight = f.Machine.Weight(r.Derivation)
-	return r
-}
-
-func (r Result) memory() *ir.Arena {
-	if r.arena == nil {
-		return new(ir.Arena)
-	}
-	return r.arena
-}
-
-// Output returns the side that was not observed, or a grammar's parse. With
-// neither side observed, or both, it is the target.
-func (r Result) Output() term.Value { return r.view.Of(r.memory(), r.Machine, r.Derivation) }
-
-// Side returns the derivation's source or target.
-func (r Result) Side(side ir.Side) term.Value {
-	return r.Machine.ValueIn(r.memory(), r.Derivation, side)
 }
 
 // Sample draws derivations without end, each with probability in proportion to
@@ -160,7 +164,7 @@ func (w *Worker) Sample(ctx context.Context, f *Forest, seed uint64) iter.Seq2[R
 	return func(yield func(Result, error) bool) {
 		sampler, err := forest.NewSampler(ctx, f.Forest, w.weightsOf(f))
 		if _, diverges := errors.AsType[*forest.CycleError](err); diverges {
-			err = fmt.Errorf("%w; to sample, normalize the weights first, as training for 0 iterations does", restrict.Explain(f.Machine, err))
+			err = fmt.Errorf("%w; to sample, normalize the weights first, as training for 0 iterations does", f.Explain(err))
 		}
 		rng := rand.New(rand.NewPCG(seed, 0))
 		var labels []int32

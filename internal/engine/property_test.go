@@ -3,6 +3,7 @@ package engine_test
 import (
 	"bufio"
 	"cmp"
+	"context"
 	"flag"
 	"fmt"
 	"maps"
@@ -26,13 +27,17 @@ import (
 
 var seeds = flag.Uint64("seeds", 300, "how many random machines each property is tried on")
 
-func compile(t testing.TB, source string) *ir.Machine {
-	t.Helper()
+func load(ctx context.Context, source string) (*ir.Machine, error) {
 	f, err := runtime.Compile(&diag.Source{Name: "test.tgl", Text: source}, runtime.Options{})
 	if err != nil {
-		t.Fatal(err)
+		return nil, err
 	}
-	m, err := f.Machine(t.Context(), "", runtime.Options{})
+	return f.Machine(ctx, "", runtime.Options{})
+}
+
+func compile(t testing.TB, source string) *ir.Machine {
+	t.Helper()
+	m, err := load(t.Context(), source)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,7 +118,7 @@ func eachTrial(t *testing.T, recursive bool, size int, try func(*trial)) {
 const unlimited = 100
 
 func nameOf(r engine.Result) string {
-	return r.Machine.RuleTree(r.Derivation, r.Machine.RuleName).String()
+	return r.Machine.NameTree(r.Derivation).String()
 }
 
 func TestDeriveListsExactlyTheDerivations(t *testing.T) {

@@ -3,6 +3,7 @@ package forest
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 )
@@ -21,6 +22,9 @@ type Packed struct {
 	wide      []packedEdge[uint32]
 	cycles    []packedCycle
 	branching bool // some edge has both its tails in its own cycle
+
+	indexed sync.Once
+	first   []int32
 }
 
 const unitCopies = 8

@@ -27,11 +27,32 @@ const (
 	TiburonCFG Format = "tiburon-cfg"
 	TiburonXR  Format = "tiburon-xr"
 	TiburonXRS Format = "tiburon-xrs"
+	Carmel     Format = "carmel"
+	OpenFst    Format = "openfst"
 )
 
-var all = []Format{Source, Artifact, TiburonRTG, TiburonCFG, TiburonXR, TiburonXRS}
+var all = []Format{Source, Artifact, TiburonRTG, TiburonCFG, TiburonXR, TiburonXRS, Carmel, OpenFst}
+
+func (f Format) extensions() []string {
+	switch f {
+	case Carmel:
+		return []string{".fst", ".fsa", ".wfst", ".wfsa"}
+	case OpenFst:
+		return []string{".att"}
+	}
+	return []string{f.extension()}
+}
 
 func (f Format) extension() string { return "." + strings.TrimPrefix(string(f), "tiburon-") }
+
+// Extensions lists those that stand for a format, for messages.
+func Extensions() string {
+	var known []string
+	for _, f := range all {
+		known = append(known, f.extensions()...)
+	}
+	return strings.Join(known, " ")
+}
 
 // Names lists the formats, for help texts.
 func Names() string {
@@ -45,7 +66,7 @@ func Names() string {
 // Choose returns the named format, or if name is empty the one that the path's extension stands for.
 func Choose(name, path string) (Format, error) {
 	for _, f := range all {
-		if name == string(f) || name == "" && textio.Extension(path) == f.extension() {
+		if name == string(f) || name == "" && slices.Contains(f.extensions(), textio.Extension(path)) {
 			return f, nil
 		}
 	}
@@ -57,6 +78,9 @@ func Choose(name, path string) (Format, error) {
 
 // Sides returns the sides of the machines in a format, if they are always the same.
 func (f Format) Sides() (sides [2]term.Kind, fixed bool) {
+	if f == Carmel || f == OpenFst {
+		return [2]term.Kind{term.IsString, term.IsString}, true
+	}
 	_, source, target := f.sides()
 	return [2]term.Kind{source, target}, strings.HasPrefix(string(f), "tiburon-")
 }
@@ -67,21 +91,47 @@ func LooksLikeSource(data []byte) bool {
 	first, _, _ := strings.Cut(strings.TrimLeft(head, "\ufeff \t\r\n"), "\n")
 	words := strings.Fields(first)
 	return strings.HasPrefix(first, "//") || len(words) > 1 && !strings.HasPrefix(first, "%") && !strings.HasPrefix(words[1], "%") &&
-		slices.Contains([]string{"grammar", "transducer", "scfg", "let", "fn", "import", "type", "for", "if"}, words[0])
+		slices.Contains(append(ir.BlockNames(), "let", "fn", "import", "type", "for", "if"), words[0])
+}
+
+// looksLikeCarmel reports whether a text begins with one name, and then a bracket in a line of its own.
+func looksLikeCarmel(text string) bool {
+	var lines []string
+	for line := range strings.Lines(text[:min(len(text), 4096)]) {
+		if line = term.Trim(line); line != "" && line[0] != '%' {
+			lines = append(lines, line)
+		}
+	}
+	return len(lines) > 1 && len(term.Words(lines[0])) == 1 && lines[1][0] == '('
 }
 
 // Read parses a machine in another tool's format. Unless the user named the
 // format, what the file says of itself overrides it. Warnings go to report,
 // which is also the error if there is one.
-func Read(source *diag.Source, format Format, named bool, report *diag.List) (*ir.Machine, error) {
+func Read(source *diag.Source, format Format, named bool, encoding string, report *diag.List) (*ir.Machine, error) {
+	switch {
+	case format == Carmel || format == Unknown && looksLikeCarmel(source.Text):
+		return readCarmel(source, report)
+	case format == OpenFst:
+		return readOpenFst(source, encoding)
+	}
 	return readTiburon(source, format, named, report)
 }
 
 // Write writes a machine as text, or refuses with what the format cannot hold.
 func Write(w *bufio.Writer, m *ir.Machine, format Format, warn func(error)) error {
-	if format == Source {
-		writeSource(w, m, warn)
+	switch {
+	case format == Source:
+		NewSourceWriter(w, warn, nil).Write(m)
 		return nil
+	case m.Kind == ir.Cascade:
+		return fmt.Errorf("%s holds one machine, and this is a cascade; save it as .tgl or .tglc, where file.tgl:name picks a stage", format)
+	case m.Binarized != term.AsGiven:
+		return fmt.Errorf("%s cannot say that source trees are binarized", format)
+	case format == Carmel:
+		return writeCarmel(w, m)
+	case format == OpenFst:
+		return writeOpenFst(w, m, warn)
 	}
 	return writeTiburon(w, m, format)
 }

@@ -24,7 +24,7 @@ func FuzzTiburon(f *testing.F) {
 	f.Add("% TYPE XR\nq\nq.A(x0:B \"y\": c) -> B(r.x0 q.\"y\" d) # 1E-7")
 	f.Add("q\nq.x: -> q.x a q.x")
 	f.Fuzz(func(t *testing.T, text string) {
-		m, err := Read(&diag.Source{Text: strings.ToValidUTF8(text, "")}, Unknown, false, new(diag.List))
+		m, err := Read(&diag.Source{Text: strings.ToValidUTF8(text, "")}, Unknown, false, "", new(diag.List))
 		if err != nil {
 			if err.Error() == "" {
 				t.Error("an error with no text")
@@ -36,7 +36,7 @@ func FuzzTiburon(f *testing.F) {
 			if err != nil {
 				continue
 			}
-			back, err := Read(&diag.Source{Text: once}, Unknown, false, new(diag.List))
+			back, err := Read(&diag.Source{Text: once}, Unknown, false, "", new(diag.List))
 			if err != nil {
 				t.Fatalf("%v\n%s", err, once)
 			}

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -49,13 +50,54 @@ func (d *Draft) AddChild(state State, reads int32) {
 	d.Children = append(d.Children, Child{state, reads})
 }
 
+// EndArc ends both sides of an fst's rule with the state that it leads to.
+func (d *Draft) EndArc(to State) {
+	d.Templates[Source] = append(d.Templates[Source], Hole(0, NoSymbol))
+	d.AddChild(to, 0)
+}
+
+// Renumber puts the holes and the children in their order, where the target's
+// holes are positions in Children and the source's are any numbers that children read.
+func (d *Draft) Renumber() {
+	var room [2][8]int32
+	reads, order := room[0][:0], room[1][:0]
+	renumber := func(tokens []Token, seen []int32) []int32 {
+		for i, t := range tokens {
+			if !t.IsHole() {
+				continue
+			}
+			k := slices.Index(seen, t.Hole())
+			if k < 0 {
+				k, seen = len(seen), append(seen, t.Hole())
+			}
+			tokens[i].Arity = ^int32(k)
+		}
+		return seen
+	}
+	reads, order = renumber(d.Templates[Source], reads), renumber(d.Templates[Target], order)
+	given := slices.Clone(d.Children)
+	for k := range int32(len(given)) {
+		if !slices.Contains(order, k) {
+			order = append(order, k)
+		}
+	}
+	for k, from := range order {
+		if d.Children[k] = (Child{given[from].State, int32(slices.Index(reads, given[from].Reads))}); len(reads) == 0 {
+			d.Children[k].Reads = int32(k)
+		}
+	}
+}
+
 // Builder assembles a machine. It trusts its rules to be well formed.
 type Builder struct {
 	*Structure
-	weights []weight.W
-	starts  []start
-	notes   map[Note]int32
-	readers []int32
+	weights          []weight.W
+	starts           []start
+	hidden           []Draft
+	startAt, finalAt map[State]int
+	numbered         map[string]int // by stem: the numbers that FreshState has used
+	notes            map[Note]int32
+	readers          []int32
 }
 
 type start struct {
@@ -64,15 +106,25 @@ type start struct {
 	locked bool
 }
 
+// NoProperties are those of a machine with no rules.
+var NoProperties = Properties{-1, -1, -1, -1, -1, -1, [2]RuleID{-1, -1}}
+
 // NewBuilder starts an empty machine.
 func NewBuilder(kind Kind, source, target term.Kind, file string) *Builder {
 	s := &Structure{Kind: kind, Sides: [2]term.Kind{source, target}, File: file, Notes: []Note{{}}}
-	s.Properties = Properties{-1, -1, -1, -1, -1, -1}
+	s.Properties = NoProperties
 	s.Symbols.Intern("")
 	s.States.Intern("")
 	s.Texts.Intern("")
 	s.Templates.Add(nil)
-	return &Builder{Structure: s, notes: map[Note]int32{}}
+	return &Builder{Structure: s, notes: map[Note]int32{}, startAt: map[State]int{}, finalAt: map[State]int{}, numbered: map[string]int{}}
+}
+
+// NewBuilderLike starts an empty machine of m's kind, which reads and writes what m does.
+func NewBuilderLike(m *Machine) *Builder {
+	b := NewBuilder(m.Kind, m.Sides[Source], m.Sides[Target], "")
+	b.Binarized = m.Binarized
+	return b
 }
 
 // Reserve makes room for the rules that a text of so many lines and bytes can
@@ -83,9 +135,56 @@ func (b *Builder) Reserve(lines, bytes int) {
 	b.Templates.Data, b.Templates.Ends = make([]Token, 0, bytes/8), append(make([]int32, 0, 2*lines), b.Templates.Ends...)
 }
 
+// FreshState returns a new state with a name, or with a number after it if that is taken.
+func (b *Builder) FreshState(stem string) State {
+	name := stem
+	for b.States.Lookup(name) >= 0 {
+		b.numbered[stem]++
+		name = stem + "_" + strconv.Itoa(b.numbered[stem]+1)
+	}
+	return b.States.Intern(name)
+}
+
 // Start adds a start state.
 func (b *Builder) Start(state State, w weight.W, locked bool) {
 	b.starts = append(b.starts, start{state, w, locked})
+}
+
+// AddStart adds to the start weight of a state, which may already have one.
+func (b *Builder) AddStart(state State, w weight.W) {
+	i, known := b.startAt[state]
+	if !known {
+		i, b.startAt[state] = len(b.starts), len(b.starts)
+		b.Start(state, weight.Zero, false)
+	}
+	b.starts[i].weight = b.starts[i].weight.Add(w).Writable()
+}
+
+// Final adds to the final weight of a state of an fst.
+func (b *Builder) Final(state State, w weight.W) {
+	if i, known := b.finalAt[state]; known {
+		b.hidden[i].Weight = b.hidden[i].Weight.Add(w).Writable()
+		return
+	}
+	b.finalAt[state] = len(b.hidden)
+	b.AddHidden(&Draft{Head: state, Weight: w})
+}
+
+// AddHidden adds a rule that is written as something else. It has no name, variables or features.
+func (b *Builder) AddHidden(d *Draft) {
+	kept := *d
+	kept.Templates, kept.Children = [2][]Token{slices.Clone(d.Templates[Source]), slices.Clone(d.Templates[Target])}, slices.Clone(d.Children)
+	kept.Name, kept.Variables, kept.Features = "", nil, nil
+	b.hidden = flat.Push(b.hidden, kept)
+}
+
+// AddAny adds a rule, or what it stands for if it ends a path of an fst.
+func (b *Builder) AddAny(d *Draft) {
+	if b.Kind == FST && len(d.Children) == 0 {
+		b.Final(d.Head, d.Weight)
+	} else {
+		b.Add(d)
+	}
 }
 
 // Add appends a rule.
@@ -122,7 +221,7 @@ func (b *Builder) note(d *Draft) int32 {
 		note.Name = b.Texts.Intern(d.Name)
 	}
 	for hole, name := range d.Variables {
-		if name != "" && name != defaultVariable(hole) {
+		if name != "" && (name != defaultVariable(hole) || b.Kind.Adjoins()) {
 			note.Variables = b.Texts.Intern(strings.Join(d.Variables, "\n"))
 			break
 		}
@@ -160,7 +259,16 @@ func (b *Builder) noteProperties(d *Draft) {
 		}
 	}
 	p, source := &b.Properties, d.Templates[Source]
-	mark(&p.WritesNone, len(d.Templates[Target]) == len(d.Children))
+	var nodes [2]int
+	for side, tokens := range d.Templates {
+		for _, t := range tokens {
+			mark(&p.Operators[side], t.Symbol < 0)
+			if t.IsNode() {
+				nodes[side]++
+			}
+		}
+	}
+	mark(&p.WritesNone, nodes[Target] == 0)
 	if b.IsGrammar() {
 		return
 	}
@@ -175,8 +283,8 @@ func (b *Builder) noteProperties(d *Draft) {
 			mark(&p.Demanding, t.Symbol != NoSymbol)
 		}
 	}
-	mark(&p.ReadsNone, len(source) == len(b.readers))
-	mark(&p.Extended, b.Sides[Source] == term.IsTree && len(source) > len(b.readers)+1)
+	mark(&p.ReadsNone, nodes[Source] == 0)
+	mark(&p.Extended, b.Sides[Source] == term.IsTree && nodes[Source] > 1)
 }
 
 // Finish returns the machine. The builder must not be used again.
@@ -191,7 +299,10 @@ func (b *Builder) Finish(name string) *Machine {
 		}
 		b.add(&d)
 	}
-	return &Machine{b.Structure, name, b.weights}
+	for i := range b.hidden {
+		b.add(&b.hidden[i])
+	}
+	return &Machine{Structure: b.Structure, Name: name, Weights: b.weights}
 }
 
 // variables appends the name of each of a rule's source holes, or nothing if they have the defaults.
@@ -210,44 +321,67 @@ func (s *Structure) Variable(r RuleID, hole int32) string {
 	return defaultVariable(int(hole))
 }
 
-// CopyRule fills d with a rule of m, in b's own symbols and states.
-func (b *Builder) CopyRule(d *Draft, m *Machine, r RuleID) {
+// CopyBody fills d with a rule of m, in b's own symbols, but for its states and what concerns its parameter.
+func (b *Builder) CopyBody(d *Draft, m *Machine, r RuleID) {
 	d.Reset()
-	state := func(q State) State { return b.States.Intern(m.States.Text(q)) }
-	d.Head, d.Weight, d.Line = state(m.Rules[r].Head), m.Weights[r], int(m.Rules[r].Line)
+	d.Weight, d.Variables = m.Weights[r], m.variables(d.Variables, r)
+	if m.Kind.Adjoins() && !b.Kind.Adjoins() { // the names of links make poor variables
+		d.Variables = d.Variables[:0]
+	}
 	for side := range d.Templates {
 		d.Templates[side] = b.AppendTokens(d.Templates[side], m.Structure, m.Template(r, Side(side)))
 	}
-	for _, child := range m.Children(r) {
-		d.Children = append(d.Children, Child{state(child.State), child.Reads})
-	}
-	note := m.NoteOf(r)
-	d.Name, d.Variables = m.Texts.Text(note.Name), m.variables(d.Variables, r)
-	d.Tied, d.Tie, d.Locked = note.Tie != 0, note.Tie-1, note.Locked != 0
 	for _, f := range m.Features(r) {
 		d.Features = append(d.Features, DraftFeature{m.Texts.Text(int32(f.Name)), f.Value})
 	}
 }
 
+// CopyRule fills d with all of a rule of m, in b's own symbols and states.
+func (b *Builder) CopyRule(d *Draft, m *Machine, r RuleID) {
+	b.CopyBody(d, m, r)
+	state := func(q State) State { return b.States.Intern(m.States.Text(q)) }
+	d.Head, d.Line = state(m.Rules[r].Head), int(m.Rules[r].Line)
+	for _, child := range m.Children(r) {
+		d.Children = append(d.Children, Child{state(child.State), child.Reads})
+	}
+	note := m.NoteOf(r)
+	d.Name, d.Tied, d.Tie, d.Locked = m.Texts.Text(note.Name), note.Tie != 0, note.Tie-1, note.Locked != 0
+}
+
 // AppendTokens appends tokens of another machine, in b's own symbols.
 func (b *Builder) AppendTokens(dst []Token, from *Structure, tokens []Token) []Token {
 	for _, t := range tokens {
-		dst = append(dst, Token{b.Symbols.Intern(from.Symbols.Text(t.Symbol)), t.Arity})
+		if t.Symbol > 0 {
+			t.Symbol = b.Symbols.Intern(from.Symbols.Text(t.Symbol))
+		}
+		dst = append(dst, t)
 	}
 	return dst
 }
 
-// Keep returns m with only the rules that pass, which are asked of start rules too.
+// Keep returns m with only the rules that pass, which are asked of start and final
+// rules too. A site stays whole with its rule, and a rule of it that fails weighs 0.
 func (m *Machine) Keep(pass func(RuleID) bool) *Machine {
-	b := NewBuilder(m.Kind, m.Sides[Source], m.Sides[Target], m.File)
+	b := NewBuilderLike(m)
+	b.File = m.File
 	var d Draft
 	for r := range RuleID(len(m.Rules)) {
-		if !pass(r) {
+		kept := pass(r)
+		if head := m.Rules[r].Head; m.IsSite(head) {
+			kept = b.States.Lookup(m.States.Text(head)) >= 0
+		}
+		if !kept {
 			continue
 		}
-		if b.CopyRule(&d, m, r); m.IsHidden(r) {
+		if b.CopyRule(&d, m, r); !pass(r) {
+			d.Weight = weight.Zero
+		}
+		switch {
+		case m.IsStart(r):
 			b.Start(d.Children[0].State, d.Weight, d.Locked)
-		} else {
+		case m.IsHidden(r):
+			b.AddHidden(&d)
+		default:
 			b.Add(&d)
 		}
 	}

@@ -33,6 +33,9 @@ func (s *Structure) compareStates(a, b State) int {
 }
 
 func (s *Structure) compareTokens(a, b Token) int {
+	if a.Symbol != b.Symbol && min(a.Symbol, b.Symbol) < 0 {
+		return cmp.Compare(a.Symbol, b.Symbol)
+	}
 	if a.Symbol != b.Symbol {
 		return strings.Compare(s.Symbols.Text(a.Symbol), s.Symbols.Text(b.Symbol))
 	}

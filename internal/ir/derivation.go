@@ -1,6 +1,8 @@
 package ir
 
 import (
+	"strings"
+
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
@@ -57,6 +59,17 @@ func (s *Structure) Value(d *Derivation, side Side) term.Value { return s.ValueI
 
 // ValueIn is Value in an arena's memory.
 func (s *Structure) ValueIn(a *Arena, d *Derivation, side Side) term.Value {
+	value := s.value(a, d, side)
+	if side == Source && s.Binarized != term.AsGiven {
+		value.Tree = s.Binarized.Undo(value.Tree)
+	}
+	return value
+}
+
+func (s *Structure) value(a *Arena, d *Derivation, side Side) term.Value {
+	if !s.IsPlain(side) {
+		return s.tracedValue(a, d, side)
+	}
 	switch s.Sides[side] {
 	case term.IsTree:
 		tree, _ := s.subtree(a, d, side, s.Template(d.Rule, side))
@@ -81,12 +94,12 @@ func (s *Structure) subtree(a *Arena, d *Derivation, side Side, tokens []Token) 
 		return tree, tokens
 	}
 	if side == Target {
-		return s.ValueIn(a, d.Children[t.Hole()], side).Tree, tokens
+		return s.value(a, d.Children[t.Hole()], side).Tree, tokens
 	}
 	tree := deleted
 	for k, child := range s.Children(d.Rule) {
 		if child.Reads == t.Hole() {
-			tree = overlay(tree, s.ValueIn(a, d.Children[k], side).Tree)
+			tree = overlay(tree, s.value(a, d.Children[k], side).Tree)
 		}
 	}
 	return tree, tokens
@@ -130,7 +143,7 @@ func (s *Structure) Filler(r RuleID, side Side, hole int32) int {
 
 // ParseTree shows a derivation of a string grammar as a tree labelled by states.
 func (s *Structure) ParseTree(d *Derivation) *term.Tree {
-	if s.IsHidden(d.Rule) {
+	if s.IsStart(d.Rule) {
 		return s.ParseTree(d.Children[0])
 	}
 	tree := &term.Tree{Label: s.States.Text(s.Rules[d.Rule].Head)}
@@ -147,14 +160,37 @@ func (s *Structure) ParseTree(d *Derivation) *term.Tree {
 	return tree
 }
 
-// RuleTree shows a derivation as a tree, with the given label for each written rule.
-func (s *Structure) RuleTree(d *Derivation, label func(RuleID) string) *term.Tree {
-	if s.IsHidden(d.Rule) {
-		return s.RuleTree(d.Children[0], label)
+// Below returns the derivations under d's rule that begin with a written rule.
+func (s *Structure) Below(d *Derivation) []Attachment {
+	if s.Kind.Adjoins() && !s.IsHidden(d.Rule) {
+		return s.Attachments(d)
 	}
-	tree := &term.Tree{Label: label(d.Rule)}
+	var below []Attachment
 	for _, child := range d.Children {
-		tree.Children = append(tree.Children, s.RuleTree(child, label))
+		if !s.IsHidden(child.Rule) {
+			below = append(below, Attachment{Derivation: child})
+		}
 	}
-	return tree
+	return below
+}
+
+// RuleTree shows a derivation as a tree, with the given label for each written rule and the address of each site.
+func (s *Structure) RuleTree(d *Derivation, label func(r RuleID, address string) string) *term.Tree {
+	var nest func(Attachment) *term.Tree
+	nest = func(a Attachment) *term.Tree {
+		tree := &term.Tree{Label: label(a.Rule, a.Address)}
+		for _, below := range s.Below(a.Derivation) {
+			tree.Children = append(tree.Children, nest(below))
+		}
+		return tree
+	}
+	if s.IsStart(d.Rule) {
+		d = d.Children[0]
+	}
+	return nest(Attachment{Derivation: d})
+}
+
+// NameTree is the RuleTree of the rules' names, as in (r1 r4@2 r2@3).
+func (s *Structure) NameTree(d *Derivation) *term.Tree {
+	return s.RuleTree(d, func(r RuleID, address string) string { return strings.TrimSuffix(s.RuleName(r)+"@"+address, "@") })
 }

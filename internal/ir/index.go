@@ -23,7 +23,8 @@ type WordIndex struct {
 	// Anchors has each rule's rarest word, or NoSymbol if it has no word.
 	Anchors []Symbol
 	// Rules groups the rules by anchor. Those with no word but some child come
-	// in further groups, by the state of their first child.
+	// in further groups, by the state of their first child. Sites do not count
+	// as children, and their own rules are left out.
 	Rules flat.Groups
 }
 
@@ -46,6 +47,11 @@ type indexes struct {
 	mustAgree lazy[RuleID]
 	patterns  [2]lazy[loaded[PatternIndex]]
 	words     [2]lazy[loaded[WordIndex]]
+
+	leans          [2]lazy[*Leans]
+	arcs           [2]lazy[*Arcs]
+	notRightLinear lazy[RuleID]
+	ranks          lazy[[]int]
 }
 
 type lazy[T any] struct {
@@ -107,15 +113,20 @@ func (s *Structure) indexWords(side Side) *WordIndex {
 		index.Anchors[r] = anchor
 	}
 	index.Rules.Fill(len(uses)+s.States.Len(), len(s.Rules), func(r RuleID) int32 {
-		if children := s.Children(r); index.Anchors[r] == NoSymbol && len(children) > 0 {
-			return int32(len(uses)) + children[0].State
+		if s.IsSite(s.Rules[r].Head) {
+			return -1
+		}
+		for _, child := range s.Children(r) {
+			if index.Anchors[r] == NoSymbol && !s.IsSite(child.State) {
+				return int32(len(uses)) + child.State
+			}
 		}
 		return index.Anchors[r]
 	})
 	return index
 }
 
-// Patterns returns the pattern index of a side that holds trees.
+// Patterns returns the pattern index of a plain side that holds trees.
 func (s *Structure) Patterns(side Side) (*PatternIndex, error) {
 	result := s.indexes.patterns[side].get(func() loaded[PatternIndex] {
 		if s.indexes.stored != nil {

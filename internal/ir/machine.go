@@ -41,42 +41,6 @@ func (s Side) Other() Side { return 1 - s }
 
 func (s Side) String() string { return [...]string{"source", "target"}[s] }
 
-// Kind is the block that a machine is written as. Algorithms look at its sides
-// and properties instead.
-type Kind uint8
-
-// The kinds. Artifacts store these numbers.
-const (
-	Grammar Kind = iota
-	Transducer
-	SCFG
-)
-
-func (k Kind) String() string { return [...]string{"grammar", "transducer", "scfg"}[k] }
-
-// Token is one node of a template. A tree's tokens come in preorder, a
-// string's from left to right.
-type Token struct {
-	// Symbol is a label or word. On a hole of a source tree it is the root
-	// label that the hole demands, if any. Negative values are kept for
-	// operators, such as a foot or a tuple.
-	Symbol Symbol
-	// Arity counts a node's children. Hole k has the complement of k instead.
-	Arity int32
-}
-
-// Hole returns the token for hole k. A template numbers its holes from the left.
-func Hole(k int, demand Symbol) Token { return Token{demand, ^int32(k)} }
-
-// IsHole reports whether a child's value goes here.
-func (t Token) IsHole() bool { return t.Arity < 0 }
-
-// IsWord reports whether t is a leaf symbol.
-func (t Token) IsWord() bool { return t.Arity == 0 }
-
-// Hole returns a hole's number.
-func (t Token) Hole() int32 { return ^t.Arity }
-
 // Rule is a production of the derivation grammar.
 type Rule struct {
 	Head       State
@@ -88,7 +52,8 @@ type Rule struct {
 
 // Child is a rule's subderivation. Child k fills hole k of the target, and
 // hole Reads of the source. A source hole that several children read is
-// copied; one that none reads is deleted.
+// copied; one that none reads is deleted. A child whose target is a tuple
+// fills a hole for each part, all with its number.
 type Child struct {
 	State State
 	Reads int32
@@ -117,13 +82,20 @@ type Properties struct {
 	Extended   RuleID // its source pattern has more than one symbol
 	ReadsNone  RuleID
 	WritesNone RuleID
+	// Operators is by side. A side with none is plain: each value is one tree or string.
+	Operators [2]RuleID
 }
+
+// IsPlain reports whether a side has no operators.
+func (s *Structure) IsPlain(side Side) bool { return s.Properties.Operators[side] < 0 }
 
 // Structure is a machine without its weights. It never changes once built.
 type Structure struct {
 	Kind  Kind
 	Sides [2]term.Kind
 	File  string // where the rules were written
+	// Binarized says how a source tree is changed before the rules see it.
+	Binarized term.Binarization
 
 	Symbols, States, Texts flat.Strings
 	Templates              flat.Table[Token]
@@ -147,15 +119,18 @@ type Machine struct {
 	*Structure
 	Name    string
 	Weights []weight.W // by rule
+	Stages  []*Machine // of a cascade
 }
 
 // WithWeights returns m with other weights.
 func (m *Machine) WithWeights(weights []weight.W) *Machine {
-	return &Machine{m.Structure, m.Name, weights}
+	return &Machine{m.Structure, m.Name, weights, m.Stages}
 }
 
 // Named returns m under another name.
-func (m *Machine) Named(name string) *Machine { return &Machine{m.Structure, name, m.Weights} }
+func (m *Machine) Named(name string) *Machine {
+	return &Machine{m.Structure, name, m.Weights, m.Stages}
+}
 
 // Template returns one side of a rule.
 func (s *Structure) Template(r RuleID, side Side) []Token {
@@ -179,13 +154,19 @@ func (s *Structure) Features(r RuleID) []Feature {
 	return s.AllFeatures[note.FeaturesFrom:note.FeaturesTo]
 }
 
-// IsHidden reports whether a rule was added to the written ones.
+// IsHidden reports whether a rule was added to the written ones: for a start state, a final state or a site.
 func (s *Structure) IsHidden(r RuleID) bool { return int(r) >= s.Written }
+
+// IsStart reports whether a rule is one of Starts.
+func (s *Structure) IsStart(r RuleID) bool { return s.Rules[r].Head == Root }
+
+// IsFinal reports whether a rule stands for a final state of an fst.
+func (s *Structure) IsFinal(r RuleID) bool { return s.Kind == FST && len(s.Children(r)) == 0 }
 
 // Starts returns the hidden rule of each start state.
 func (s *Structure) Starts() []RuleID {
 	var starts []RuleID
-	for r := RuleID(s.Written); int(r) < len(s.Rules); r++ {
+	for r := RuleID(s.Written); int(r) < len(s.Rules) && s.IsStart(r); r++ {
 		starts = append(starts, r)
 	}
 	return starts
@@ -203,23 +184,4 @@ func (s *Structure) Type() string {
 		return s.Sides[Target].String()
 	}
 	return s.Sides[Source].String() + " -> " + s.Sides[Target].String()
-}
-
-// Skip returns the position after the subtree that starts at tokens[at].
-func Skip(tokens []Token, at int) int {
-	for open := int32(1); open > 0; at++ {
-		open += max(tokens[at].Arity, 0) - 1
-	}
-	return at
-}
-
-// Holes counts a template's holes.
-func Holes(tokens []Token) int {
-	holes := 0
-	for _, t := range tokens {
-		if t.IsHole() {
-			holes++
-		}
-	}
-	return holes
 }

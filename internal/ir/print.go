@@ -39,7 +39,9 @@ func (m *Machine) AppendRule(dst []byte, r RuleID) []byte {
 	if note.Name != 0 {
 		dst = append(term.AppendName(dst, m.Texts.Text(note.Name)), ": "...)
 	}
-	dst = m.AppendBody(dst, r)
+	if dst = m.AppendBody(dst, r); m.Kind.Adjoins() && !m.IsHidden(r) {
+		dst = m.appendAdjoining(dst, r)
+	}
 	if m.Weights[r] != weight.One {
 		dst = m.Weights[r].Append(append(dst, " # "...))
 	}
@@ -52,6 +54,10 @@ func (m *Machine) AppendRule(dst []byte, r RuleID) []byte {
 		}
 		dst = append(dst, '}')
 	}
+	return note.appendMarks(dst)
+}
+
+func (note Note) appendMarks(dst []byte) []byte {
 	if note.Tie != 0 {
 		dst = strconv.AppendInt(append(dst, " @"...), int64(note.Tie-1), 10)
 	}
@@ -63,27 +69,41 @@ func (m *Machine) AppendRule(dst []byte, r RuleID) []byte {
 
 // AppendBody writes a rule without its name, weight and marks.
 func (s *Structure) AppendBody(dst []byte, r RuleID) []byte {
-	if s.IsHidden(r) {
+	switch {
+	case s.IsStart(r) && s.Kind.IsBottomUp():
+		return s.appendState(append(dst, "final "...), s.StartState(r))
+	case s.IsStart(r):
 		return s.appendState(append(dst, "start "...), s.StartState(r))
+	case s.IsHidden(r):
+		return s.appendState(append(append(dst, s.RuleName(r)...), ' '), s.Rules[r].Head)
+	case s.Kind.Adjoins():
+		return s.appendElementary(dst, r)
+	case s.Kind.IsBottomUp() || s.Kind == Embedded:
+		return s.appendStructured(dst, r)
 	}
 	dst = s.appendState(dst, s.Rules[r].Head)
 	switch s.Kind {
+	case FST:
+		return s.appendArc(append(dst, " -> "...), r)
 	case Transducer:
-		dst = append(s.AppendSide(append(dst, '.'), r, Source), " -> "...)
+		dst = append(s.appendSide(append(dst, '.'), r, Source), " -> "...)
 	case SCFG:
-		dst = append(s.AppendSide(append(dst, " -> "...), r, Source), " <-> "...)
+		dst = append(s.appendSide(append(dst, " -> "...), r, Source), " <-> "...)
 	default:
 		dst = append(dst, " -> "...)
 	}
-	return s.AppendSide(dst, r, Target)
+	return s.appendSide(dst, r, Target)
 }
 
 func (s *Structure) appendState(dst []byte, q State) []byte {
+	if s.Kind.Adjoins() {
+		return append(dst, s.StateName(q)...)
+	}
 	return term.AppendName(dst, s.States.Text(q))
 }
 
-// AppendSide writes one side of a rule.
-func (s *Structure) AppendSide(dst []byte, r RuleID, side Side) []byte {
+// appendSide writes one side of a rule.
+func (s *Structure) appendSide(dst []byte, r RuleID, side Side) []byte {
 	tokens := s.Template(r, side)
 	if len(tokens) == 0 {
 		return append(dst, "()"...)
@@ -133,8 +153,17 @@ func (s *Structure) Describe(r RuleID) string {
 
 // RuleName returns the name written before a rule, or else r and its position from 1.
 func (s *Structure) RuleName(r RuleID) string {
-	if name := s.NoteOf(r).Name; name != 0 {
+	switch name := s.NoteOf(r).Name; {
+	case name != 0:
 		return s.Texts.Text(name)
+	case s.IsStart(r):
+		return "start"
+	case s.IsFinal(r):
+		return "final"
+	case s.IsHidden(r) && len(s.Children(r)) == 0:
+		return "skip"
+	case s.IsHidden(r):
+		return "adjoin"
 	}
 	return "r" + strconv.Itoa(int(r)+1)
 }

@@ -56,7 +56,7 @@ func (s *Structure) reach(follow func(RuleID) bool) []bool {
 // rules that no complete derivation then uses. Start states are kept if none is useful.
 func (m *Machine) Trim() *Machine {
 	u := m.Usefulness(func(r RuleID) bool { return !m.Weights[r].IsZero() })
-	return m.Keep(func(r RuleID) bool { return u.Useful[r] || m.IsHidden(r) && !u.Productive[Root] })
+	return m.Keep(func(r RuleID) bool { return u.Useful[r] || m.IsStart(r) && !u.Productive[Root] })
 }
 
 // Blind says, by state, whether its derivations never look at their source:

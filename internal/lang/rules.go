@@ -28,13 +28,17 @@ type Term struct {
 // Role is what a term does in its rule.
 type Role uint8
 
-// The roles. StateOf precedes its Node; Demand and Link follow theirs.
+// The roles. StateOf precedes its Node; Mark, Star, Demand and Link follow theirs, in this order.
 const (
 	Node         Role = iota // a label or a leaf
 	StateOf                  // q in q.x
+	Mark                     // plural in NP/plural, or 2 in q/2
+	Star                     // of a foot
 	Demand                   // NP in x:NP
 	Link                     // 1 in X[1]
+	LinkMark                 // plural in NP[a/plural]
 	Empty                    // ()
+	Colon                    // between an arc's sides, where one is in brackets
 	Arrow                    // ->
 	BothArrow                // <->
 	RuleName                 // r1 in "r1: …"
@@ -43,8 +47,16 @@ const (
 	Locked                   //
 	FeatureName              //
 	FeatureValue             //
-	StartState               // named after start, and then followed by its Weight and Locked
-	Declared                 // named after states
+	Site                     // a link named after adjoin; the next five follow it
+	Direction                //
+	Probability              //
+	Skip                     // the weight of not adjoining
+	SiteTie                  //
+	SiteLocked               //
+	StartState               // named after start, and then followed by its Mark, Partner, Weight and Locked
+	FinalState               // named after final, likewise
+	Declared                 // named after states, likewise
+	Partner                  // B in start A <-> B
 	EndOfLine                // spans the whole line
 )
 
@@ -57,6 +69,7 @@ const (
 	Quoted
 	Backticked
 	Spliced
+	Nameless // a Node that is only its links, its star or its children
 )
 
 // Unquote returns the text inside double quotes or backticks, with Go's escapes resolved.

@@ -148,6 +148,8 @@ func (f *formatter) add(p piece) {
 		f.current().isRule, f.ruleAt = p.inRule && p.beginsLine && p.kind != int8(keywordToken), len(f.open)
 	case column > f.column:
 		f.moveTo(column)
+	case value == "#" && f.column == marksCell && strings.HasPrefix(string(f.cell), "adjoin"):
+		f.cell = append(f.cell, "  "...)
 	case f.spaceBefore(p, value):
 		f.cell = append(f.cell, ' ')
 	}
@@ -200,6 +202,8 @@ func (f *formatter) spaceBefore(p piece, value string) bool {
 		return true
 	case f.unary, last == "(" || last == "[" || last == "$(" || last == "." || last == "@":
 		return false
+	case p.inRule && (value == "/" || last == "/" || value == "*" && p.kind != int8(looseToken)):
+		return false
 	case value == ")" || value == "]" || value == "," || value == ":" || value == "." || value == ";":
 		return false
 	case last == ":" && f.last.inRule:
@@ -207,7 +211,7 @@ func (f *formatter) spaceBefore(p piece, value string) bool {
 		return inFeatures || p.kind == int8(keywordToken) || f.beforeLast.beginsLine
 	case last == ":":
 		return len(f.open) == 0 || !f.open[len(f.open)-1].slice
-	case value == "(" || value == "[":
+	case (value == "(" || value == "[") && p.kind != int8(looseToken):
 		return p.beginsLine || !p.inRule && !f.endsOperand(f.last) && last != "fn"
 	}
 	return true

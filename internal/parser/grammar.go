@@ -182,28 +182,34 @@ type paramSyntax struct {
 }
 
 type blockSyntax struct {
-	Kind token       `parser:"@('grammar' | 'transducer' | 'scfg' | 'fst' | 'tag' | 'tig' | 'stag' | 'stig' | 'butat' | 'mbot')"`
+	Kind token       `parser:"@('grammar' | 'transducer' | 'scfg' | 'fst' | 'tag' | 'tig' | 'stag' | 'stig' | 'butat' | 'mbot' | 'embedded')"`
 	Name *token      `parser:"@Name?"`
 	Type *typeSyntax `parser:"(':' @@)?"`
 	Body token       `parser:"@Braces"`
 }
 
 type ruleLineSyntax struct {
-	Starts   []startSyntax `parser:"  'start' @@ (','? @@)*"`
-	Declared []atomSyntax  `parser:"| 'states' @@ (','? @@)*"`
-	Rule     *ruleSyntax   `parser:"| @@"`
+	Keyword string        `parser:"  @('start' | 'final' | 'states')"`
+	States  []stateSyntax `parser:"  @@ (','? @@)*"`
+	Rule    *ruleSyntax   `parser:"| @@"`
 }
 
-type startSyntax struct {
-	State  atomSyntax `parser:"@@"`
-	Weight *token     `parser:"('#' @(Number | Splice) | @Number)?"`
-	Locked *token     `parser:"@'locked'?"`
+type stateSyntax struct {
+	Name    markedSyntax  `parser:"@@"`
+	Partner *markedSyntax `parser:"('<->' @@)?"`
+	Weight  *token        `parser:"('#' @(Number | Splice) | @Number)?"`
+	Locked  *token        `parser:"@'locked'?"`
+}
+
+type markedSyntax struct {
+	Name atomSyntax `parser:"@@"`
+	Mark *token     `parser:"('/' @(Name | Backtick | Splice | Number))?"`
 }
 
 type ruleSyntax struct {
 	Name  *atomSyntax  `parser:"(@@ ':')?"`
 	Left  []itemSyntax `parser:"@@+"`
-	Sides []sideSyntax `parser:"@@+"`
+	Sides []sideSyntax `parser:"@@*"`
 	Marks []markSyntax `parser:"@@*"`
 }
 
@@ -212,13 +218,26 @@ type sideSyntax struct {
 	Items []itemSyntax `parser:"@@+"`
 }
 
+// A bracket or a star is Loose if it does not touch a label.
 type itemSyntax struct {
-	Empty    *token       `parser:"  @'()'"`
-	First    *atomSyntax  `parser:"| @@"`
-	Second   *atomSyntax  `parser:"  ('.' @@)?"`
-	Demand   *atomSyntax  `parser:"  (':' @@)?"`
-	Links    []linkSyntax `parser:"  ('[' @@+ ']')?"`
-	Children []itemSyntax `parser:"  ('(' @@+ ')')?"`
+	State    *atomSyntax  `parser:"(@@ '.')?"`
+	Head     headSyntax   `parser:"@@"`
+	Mark     *token       `parser:"('/' @(Name | Backtick | Splice))?"`
+	Star     *token       `parser:"@'*':Punct?"`
+	Colon    *token       `parser:"( @':'"`
+	Paired   *headSyntax  `parser:"  @@ )?"`
+	Links    []linkSyntax `parser:"('[':Punct @@+ ']')?"`
+	Children []itemSyntax `parser:"('(':Punct @@+ ')')?"`
+}
+
+type headSyntax struct {
+	Atom  *atomSyntax  `parser:"  @@"`
+	Empty *token       `parser:"| @'()'"`
+	Star  *token       `parser:"| @'*':Loose"`
+	Open  *token       `parser:"| ( @'(':Loose"`
+	Group []itemSyntax `parser:"    @@+ ')' )"`
+	Site  *token       `parser:"| ( @'[':Loose"`
+	Links []linkSyntax `parser:"    @@+ ']' )"`
 }
 
 type atomSyntax struct {
@@ -226,14 +245,29 @@ type atomSyntax struct {
 }
 
 type linkSyntax struct {
-	Link token `parser:"@(Name | Number | Splice)"`
+	Link token  `parser:"@(Name | Number | Backtick | Splice)"`
+	Mark *token `parser:"('/' @(Name | Backtick | Splice))?"`
 }
 
 type markSyntax struct {
-	Weight   *token `parser:"  '#' @(Number | Splice)"`
-	Tie      *token `parser:"| '@' @(Number | Splice)"`
-	Locked   *token `parser:"| @'locked'"`
-	Features *token `parser:"| @Braces"`
+	Weight   *token       `parser:"  '#' @(Number | Splice)"`
+	Tie      *token       `parser:"| '@' @(Number | Splice)"`
+	Locked   *token       `parser:"| @'locked'"`
+	Features *token       `parser:"| @Braces"`
+	Sites    []siteSyntax `parser:"| 'adjoin' @@ (',' @@)*"`
+}
+
+type siteSyntax struct {
+	Link   token            `parser:"@(Name | Number | Backtick | Splice)"`
+	First  *token           `parser:"@(Name | Splice)?"`
+	Second *token           `parser:"@(Number | Splice)?"`
+	Marks  []siteMarkSyntax `parser:"('[' @@+ ']')?"`
+}
+
+type siteMarkSyntax struct {
+	Skip   *token `parser:"  'skip' @(Number | Splice)"`
+	Tie    *token `parser:"| '@' @(Number | Splice)"`
+	Locked *token `parser:"| @'locked'"`
 }
 
 // featuresSyntax is the inside of a rule's braces.

@@ -9,6 +9,7 @@ import (
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -25,11 +26,12 @@ const (
 	punctToken
 	bracesToken
 	spliceToken
+	looseToken // in a rule, a bracket or a star that touches no label
 )
 
 var tokenNames = map[string]lexer.TokenType{
 	"EOF": lexer.EOF, "Name": nameToken, "Keyword": keywordToken, "Number": numberToken, "Text": textToken,
-	"Backtick": backtickToken, "Punct": punctToken, "Braces": bracesToken, "Splice": spliceToken,
+	"Backtick": backtickToken, "Punct": punctToken, "Braces": bracesToken, "Splice": spliceToken, "Loose": looseToken,
 }
 
 // mode is how a stretch of text is cut into tokens.
@@ -44,7 +46,7 @@ const (
 // maxNesting bounds brackets and braces, as the grammar recurses on them.
 const maxNesting = 2000
 
-var blockKinds = []string{"grammar", "transducer", "scfg", "fst", "tag", "tig", "stag", "stig", "butat", "mbot"}
+var blockKinds = ir.BlockNames()
 
 var punctuation = []string{"<->", "...", "->", "=>", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "&&", "||"}
 
@@ -52,6 +54,7 @@ type lineLexer struct {
 	source *diag.Source
 	text   string // the source, up to the end of the enclosing braces
 	mode   mode
+	kind   ir.Kind // of the block that a rule is in
 	at     int
 	tokens []lexer.Token
 	open   []int // where the open brackets are
@@ -97,7 +100,7 @@ func quotedEnd(text string, at int) int {
 	return -1
 }
 
-var mattersToNesting = [256]bool{'"': true, '`': true, '/': true, '{': true, '}': true, '(': true, ')': true}
+var mattersToNesting = [256]bool{'"': true, '`': true, '/': true, '{': true, '}': true, '(': true, ')': true, '[': true, ']': true}
 
 // closerEnd returns the position after the bracket that closes text[at], or -1.
 func closerEnd(text string, at int, closer byte) int {
@@ -263,7 +266,7 @@ func (l *lineLexer) usedAsSymbol(rest string) bool {
 }
 
 func (l *lineLexer) touchesOperand() bool {
-	return len(l.tokens) > 0 && endOf(l.last()) == l.at && (l.last().Type != punctToken || l.after(")", "]"))
+	return len(l.tokens) > 0 && endOf(l.last()) == l.at && (l.last().Type != punctToken && l.last().Type != looseToken || l.after(")", "]") || l.mode == rule && l.after("*"))
 }
 
 func (l *lineLexer) quoted() *diag.Diagnostic {
@@ -306,13 +309,16 @@ func (l *lineLexer) punct() *diag.Diagnostic {
 			return nil
 		}
 	}
+	kind := punctToken
+	if l.mode == rule && strings.IndexByte("([*", rest[0]) >= 0 && !l.touchesOperand() {
+		kind = looseToken
+	}
 	switch c := rest[0]; {
-	case (c == '(' || c == '[') && l.mode == rule && !l.touchesOperand():
-		if !strings.HasPrefix(rest, "()") {
-			return l.looseBracket()
-		}
+	case kind == looseToken && strings.HasPrefix(rest, "()"):
 		l.emit(punctToken, l.at+2)
 		return nil
+	case kind == looseToken && (c == '(' && l.kind != ir.FST || c == '[' && !l.kind.Adjoins()):
+		return l.looseBracket()
 	case c == '(' || c == '[':
 		if l.open = append(l.open, l.at); len(l.open) > maxNesting {
 			return l.errorf(l.at, l.at+1, "brackets are nested more than %d deep", maxNesting)
@@ -328,7 +334,7 @@ func (l *lineLexer) punct() *diag.Diagnostic {
 	case !strings.ContainsRune(".,:#@=+-*/%<>!?", rune(c)):
 		return l.stray()
 	}
-	l.emit(punctToken, l.at+1)
+	l.emit(kind, l.at+1)
 	return nil
 }
 

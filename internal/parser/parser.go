@@ -10,6 +10,7 @@ import (
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 )
 
@@ -21,6 +22,7 @@ type parser struct {
 	slowOnly bool                // for testing the scanner against the grammar
 	observe  func([]token, mode) // is shown every line, for the formatter
 	block    *lang.Block         // the innermost one
+	kind     ir.Kind             // and its kind
 }
 
 // Parse parses a file. It reports every line that is wrong and returns the rest.
@@ -67,7 +69,7 @@ func (p *parser) optionalName(t *token) *lang.Name {
 
 // lex reads one logical line of the text before end.
 func (p *parser) lex(at, end int, m mode) (tokens []token, next int, ok bool) {
-	l := lineLexer{source: p.source, text: p.source.Text[:end], mode: m, at: at}
+	l := lineLexer{source: p.source, text: p.source.Text[:end], mode: m, kind: p.kind, at: at}
 	err := l.line()
 	if err != nil {
 		p.report.Add(err)
@@ -236,8 +238,18 @@ func startsStatement(text string) bool {
 	if text[:name] == "break" || text[:name] == "continue" {
 		return rest == "" || strings.IndexByte("\n;/", rest[0]) >= 0
 	}
-	// No rule has = after its first name, nor an index there.
-	return name > 0 && len(rest) > 1 && (rest[0] == '=' && rest[1] != '>' || rest[1] == '=' && strings.IndexByte("+-*/", rest[0]) >= 0 || text[name] == '[')
+	// No rule has = after its first name and whatever indexes or links follow that.
+	for indexed := false; rest != "" && (rest[0] == '[' || rest[0] == '.' && indexed); indexed = true {
+		end := 1 + identifierLength(rest[1:])
+		if rest[0] == '[' {
+			end = closerEnd(rest[:lineEnd(rest, 0)], 0, ']')
+		}
+		if end < 0 {
+			return false
+		}
+		rest = strings.TrimLeft(rest[end:], " \t")
+	}
+	return name > 0 && len(rest) > 1 && (rest[0] == '=' && rest[1] != '>' || rest[1] == '=' && strings.IndexByte("+-*/", rest[0]) >= 0)
 }
 
 func statementHint(tokens []token) string {

@@ -9,13 +9,14 @@ import (
 	"testing"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 )
 
 // termsOf parses rule lines by the grammar alone.
-func termsOf(text string) ([]lang.Term, error) {
+func termsOf(text string, kind ir.Kind) ([]lang.Term, error) {
 	var report diag.List
-	p := &parser{source: &diag.Source{Text: text}, report: &report, slowOnly: true, block: new(lang.Block)}
+	p := &parser{source: &diag.Source{Text: text}, report: &report, slowOnly: true, block: new(lang.Block), kind: kind}
 	var terms []lang.Term
 	for _, stmt := range p.body(0, len(text), rule) {
 		if run, ok := stmt.(*lang.Rules); ok {
@@ -26,11 +27,15 @@ func termsOf(text string) ([]lang.Term, error) {
 }
 
 func checkScanner(t *testing.T, line string) (scanned bool) {
-	fast, end, ok := scanRule(nil, line, 0)
+	return slices.Contains([]bool{checkScannerIn(t, line, ir.STAG), checkScannerIn(t, line, ir.FST)}, true)
+}
+
+func checkScannerIn(t *testing.T, line string, kind ir.Kind) (scanned bool) {
+	fast, end, ok := scanRule(nil, line, 0, kind)
 	if !ok || startsStatement(line) {
 		return false
 	}
-	if slow, err := termsOf(line[:end]); err != nil || !slices.Equal(fast, slow) {
+	if slow, err := termsOf(line[:end], kind); err != nil || !slices.Equal(fast, slow) {
 		t.Fatalf("%q\nscanner: %v\ngrammar: %v\n%v", line, fast, slow, err)
 	}
 	return true
@@ -39,11 +44,12 @@ func checkScanner(t *testing.T, line string) (scanned bool) {
 var soundRules = []string{
 	`np -> NP(det n) # 0.6`, `r1: q.S(a VP(b c:NP _:"x")) -> S(r.b q.a) # e^-3 @2 locked // c`, "`q.TOP`.x:PRP$ -> () {a: -1.5, b: 2}",
 	`X -> "ne" X[1] "\"" Y[a] <-> NP-C[1] #.1e-9`, `猫 -> ","(",") x'`,
+	`r2: A/x[b c/y](A* "c" B[1]) <-> [b]([c]("d") * [1]) adjoin b RL 0.2, c 1 # 0.4`, `s -> "a":"b" t`, `q.x*(A(*)) -> r.x(B(* ()))`,
 }
 
 func TestScannerAgreesWithGrammar(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	pieces := strings.Split(`( ) () [ ] . : , { } # @ -> <-> " `+"` "+`$ - e^ 1 .5 a _ ' // \ locked start for ;`, " ")
+	pieces := strings.Split(`( ) () [ ] . : , { } # @ -> <-> " `+"` "+`$ - e^ 1 .5 a _ ' // \ locked start for ; * / adjoin L`, " ")
 	scanned := 0
 	for i := range 30_000 {
 		line := soundRules[i%len(soundRules)]

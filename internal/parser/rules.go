@@ -1,8 +1,10 @@
 package parser
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 )
 
@@ -17,14 +19,10 @@ func (p *parser) machine(s *blockSyntax, place lang.Place) lang.Expr {
 	if s.Name != nil {
 		block.Name = s.Name.Value
 	}
-	if slices.Index(blockKinds, s.Kind.Value) > slices.Index(blockKinds, "scfg") {
-		p.report.Errorf(block.Kind, "this version of tgl has no `%s` block", s.Kind.Value).WithHint("the blocks are grammar, transducer and scfg")
-		return &lang.Bad{Place: place}
-	}
-	outer := p.block
-	p.block = block
+	outer, outerKind := p.block, p.kind
+	p.block, p.kind = block, ir.KindNamed(s.Kind.Value)
 	block.Body = p.braces(s.Body, rule)
-	p.block = outer
+	p.block, p.kind = outer, outerKind
 	return block
 }
 
@@ -45,7 +43,7 @@ func (p *parser) currentRules(body *[]lang.Stmt, at int) *lang.Rules {
 // ruleLine adds one line to a run, and returns where the line ends.
 func (p *parser) ruleLine(run *lang.Rules, at, end int) int {
 	if !p.slowOnly {
-		if terms, next, ok := scanRule(run.Terms, p.source.Text[:end], at); ok && p.observe == nil {
+		if terms, next, ok := scanRule(run.Terms, p.source.Text[:end], at, p.kind); ok && p.observe == nil {
 			run.Terms = terms
 			return next
 		} else if ok && !slices.ContainsFunc(terms[len(run.Terms):], isFeature) { // the formatter needs only tokens
@@ -89,6 +87,10 @@ func (r ruleWriter) add(role lang.Role, t *token, arity int) {
 	switch t.Type {
 	case textToken:
 		term.Form = lang.Quoted
+	case looseToken:
+		if role == lang.Node {
+			term.Form = lang.Nameless
+		}
 	case backtickToken:
 		term.Form = lang.Backticked
 	case spliceToken:
@@ -113,21 +115,25 @@ func (r ruleWriter) salvage(tokens []token) bool {
 	if r.block.Broken = true; len(tokens) > 2 && tokens[1].Value == ":" {
 		tokens = tokens[2:]
 	}
-	if len(tokens) == 0 || tokens[0].Type != nameToken && tokens[0].Type != backtickToken {
+	if len(tokens) == 0 || r.kind.Adjoins() || r.kind.IsBottomUp() || tokens[0].Type != nameToken && tokens[0].Type != backtickToken {
 		return false
 	}
 	r.add(lang.Declared, &tokens[0], 0)
 	return true
 }
 
+var declarationRoles = map[string]lang.Role{"start": lang.StartState, "final": lang.FinalState, "states": lang.Declared}
+
 func (r ruleWriter) declarations(s *ruleLineSyntax) {
-	for _, start := range s.Starts {
-		r.add(lang.StartState, &start.State.Atom, 0)
-		r.add(lang.Weight, start.Weight, 0)
-		r.add(lang.Locked, start.Locked, 0)
-	}
-	for _, state := range s.Declared {
-		r.add(lang.Declared, &state.Atom, 0)
+	for _, state := range s.States {
+		r.add(declarationRoles[s.Keyword], &state.Name.Name.Atom, 0)
+		r.add(lang.Mark, state.Name.Mark, 0)
+		if state.Partner != nil {
+			r.add(lang.Partner, &state.Partner.Name.Atom, 0)
+			r.add(lang.Mark, state.Partner.Mark, 0)
+		}
+		r.add(lang.Weight, state.Weight, 0)
+		r.add(lang.Locked, state.Locked, 0)
 	}
 }
 
@@ -148,31 +154,91 @@ func (r ruleWriter) rule(s *ruleSyntax) {
 		r.add(lang.Weight, mark.Weight, 0)
 		r.add(lang.Tie, mark.Tie, 0)
 		r.add(lang.Locked, mark.Locked, 0)
+		for _, site := range mark.Sites {
+			r.site(site)
+		}
 		if mark.Features != nil {
 			r.features(*mark.Features)
 		}
 	}
 }
 
+func (r ruleWriter) site(s siteSyntax) {
+	r.add(lang.Site, &s.Link, 0)
+	if s.First != nil && s.First.Type == spliceToken && s.Second == nil {
+		s.First, s.Second = nil, s.First
+	}
+	r.add(lang.Direction, s.First, 0)
+	r.add(lang.Probability, s.Second, 0)
+	for _, mark := range s.Marks {
+		r.add(lang.Skip, mark.Skip, 0)
+		r.add(lang.SiteTie, mark.Tie, 0)
+		r.add(lang.SiteLocked, mark.Locked, 0)
+	}
+}
+
 func (r ruleWriter) items(items []itemSyntax) {
 	for _, item := range items {
-		switch {
-		case item.Empty != nil:
-			r.add(lang.Empty, item.Empty, 0)
-		case item.Second != nil:
-			r.add(lang.StateOf, &item.First.Atom, 0)
-			r.add(lang.Node, &item.Second.Atom, len(item.Children))
-		default:
-			r.add(lang.Node, &item.First.Atom, len(item.Children))
+		if !r.isPair(item) {
+			r.item(item)
+			continue
 		}
-		if item.Demand != nil {
-			r.add(lang.Demand, &item.Demand.Atom, 0)
-		}
-		for _, link := range item.Links {
-			r.add(lang.Link, &link.Link, 0)
-		}
-		r.items(item.Children)
+		r.arcSide(item.Head)
+		r.add(lang.Colon, item.Colon, 0)
+		r.arcSide(*item.Paired)
 	}
+}
+
+// isPair reports whether an item is an arc's two sides, other than two plain words, which read as x:NP does.
+func (r ruleWriter) isPair(item itemSyntax) bool {
+	simple := func(h *headSyntax) bool { return h.Atom != nil && h.Atom.Atom.Type != spliceToken }
+	return r.kind == ir.FST && item.Paired != nil && !(simple(&item.Head) && simple(item.Paired)) &&
+		item.State == nil && item.Mark == nil && item.Star == nil && len(item.Links)+len(item.Children) == 0
+}
+
+// arcSide puts a lone atom in a group, so that a splice there may give any number of words.
+func (r ruleWriter) arcSide(h headSyntax) {
+	if h.Atom != nil {
+		open := h.Atom.Atom
+		open.Type = looseToken
+		h = headSyntax{Open: &open, Group: []itemSyntax{{Head: h}}}
+	}
+	r.item(itemSyntax{Head: h})
+}
+
+func (r ruleWriter) item(item itemSyntax) {
+	head, links, children := item.Head, slices.Concat(item.Head.Links, item.Links), slices.Concat(item.Head.Group, item.Children)
+	if head.Empty != nil && (item.State != nil || item.Mark != nil || item.Star != nil || item.Colon != nil || len(links)+len(children) > 0) {
+		if r.kind != ir.Embedded || item.State == nil {
+			r.misplaced(*head.Empty, "() is the empty string, and nothing can be written on it")
+		}
+		item, links, children = itemSyntax{State: item.State}, nil, nil
+	}
+	if item.State != nil {
+		r.add(lang.StateOf, &item.State.Atom, 0)
+	}
+	r.add(lang.Empty, head.Empty, 0)
+	if head.Atom != nil {
+		r.add(lang.Node, &head.Atom.Atom, len(children))
+	}
+	r.add(lang.Node, cmp.Or(head.Star, head.Open, head.Site), len(children))
+	r.add(lang.Mark, item.Mark, 0)
+	r.add(lang.Star, cmp.Or(head.Star, item.Star), 0)
+	if item.Paired != nil && item.Paired.Atom != nil {
+		r.add(lang.Demand, &item.Paired.Atom.Atom, 0)
+	} else if item.Paired != nil {
+		r.misplaced(*item.Colon, "a label follows this colon")
+	}
+	for _, link := range links {
+		r.add(lang.Link, &link.Link, 0)
+		r.add(lang.LinkMark, link.Mark, 0)
+	}
+	r.items(children)
+}
+
+func (r ruleWriter) misplaced(t token, message string) {
+	r.block.Broken = true
+	r.report.Errorf(r.span(t), "%s", message)
 }
 
 func (r ruleWriter) features(braces token) {

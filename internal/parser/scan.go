@@ -3,6 +3,7 @@ package parser
 import (
 	"strings"
 
+	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -11,8 +12,8 @@ import (
 // line, no splice, usual spacing. It makes the terms that the grammar would,
 // with no tokens and no reflection, and gives up on anything else, errors
 // included, which the grammar then reads. It returns where the line ends.
-func scanRule(terms []lang.Term, text string, at int) ([]lang.Term, int, bool) {
-	s := ruleScanner{text: text, at: at, terms: terms}
+func scanRule(terms []lang.Term, text string, at int, kind ir.Kind) ([]lang.Term, int, bool) {
+	s := ruleScanner{text: text, at: at, terms: terms, kind: kind}
 	if !s.rule() {
 		return nil, 0, false
 	}
@@ -23,6 +24,7 @@ type ruleScanner struct {
 	text    string
 	at, end int // end is that of the last thing taken
 	terms   []lang.Term
+	kind    ir.Kind
 }
 
 func (s *ruleScanner) peek() byte {
@@ -94,13 +96,12 @@ func (s *ruleScanner) rule() bool {
 	if !s.side() {
 		return false
 	}
-	sides := 1
-	for ; s.literal(lang.Arrow, "->") || s.literal(lang.BothArrow, "<->"); sides++ {
+	for s.literal(lang.Arrow, "->") || s.literal(lang.BothArrow, "<->") {
 		if !s.side() {
 			return false
 		}
 	}
-	return sides > 1 && s.marks()
+	return s.marks()
 }
 
 // side reads items up to something that cannot start one.
@@ -116,19 +117,23 @@ func (s *ruleScanner) side() bool {
 			continue
 		}
 		node := len(s.terms)
-		if !s.literal(lang.Empty, "()") && !s.atom(lang.Node) {
+		if !s.literal(lang.Empty, "()") && !s.atom(lang.Node) && !s.nameless() {
 			return len(open) == 0 && node > first
 		}
 		if len(open) > 0 {
 			s.terms[open[len(open)-1]].Arity++
 		}
 		if s.terms[node].Role == lang.Node {
-			if s.take('.') {
+			named := s.terms[node].Form != lang.Nameless
+			if named && s.take('.') {
 				if s.terms[node].Role, node = lang.StateOf, node+1; !s.atom(lang.Node) {
 					return false
 				}
 			}
-			if s.take(':') && !s.atom(lang.Demand) || s.take('[') && !s.link() {
+			if named && s.take('/') && !s.name(lang.Mark) {
+				return false
+			}
+			if s.literal(lang.Star, "*"); named && s.take(':') && !s.atom(lang.Demand) || s.take('[') && !s.links() {
 				return false
 			}
 			if len(open) < term.MaxDepth && s.take('(') {
@@ -142,10 +147,47 @@ func (s *ruleScanner) side() bool {
 	}
 }
 
-func (s *ruleScanner) link() bool {
-	c := s.peek()
-	return c != '"' && c != '`' && (s.number(lang.Link) || s.atom(lang.Link)) && s.take(']')
+// nameless adds the node of a star or of links that stand alone, and leaves those to be read.
+func (s *ruleScanner) nameless() bool {
+	if c := s.peek(); c != '*' && (c != '[' || !s.kind.Adjoins()) {
+		return false
+	}
+	s.add(lang.Node, lang.Nameless, 1)
+	s.at--
+	return true
 }
+
+func (s *ruleScanner) name(role lang.Role) bool { return s.peek() != '"' && s.atom(role) }
+
+func (s *ruleScanner) links() bool {
+	for s.number(lang.Link) || s.name(lang.Link) {
+		if s.take('/') && !s.name(lang.LinkMark) {
+			return false
+		}
+		if !s.take(' ') {
+			return s.take(']')
+		}
+	}
+	return false
+}
+
+func (s *ruleScanner) sites() bool {
+	for (s.number(lang.Site) || s.name(lang.Site)) && s.endsSite() {
+		if c := s.space(); (c == 'L' || c == 'R') && !(s.atom(lang.Direction) && s.endsSite()) {
+			return false
+		}
+		if s.space(); s.number(lang.Probability) && !s.endsSite() {
+			return false
+		}
+		if !s.take(',') {
+			return true
+		}
+		s.space()
+	}
+	return false
+}
+
+func (s *ruleScanner) endsSite() bool { return s.endsItem() || s.peek() == ',' }
 
 func (s *ruleScanner) endsItem() bool {
 	c := s.peek()
@@ -167,6 +209,9 @@ func (s *ruleScanner) marks() bool {
 			ok = s.number(lang.Tie)
 		case s.take('{'):
 			ok = s.features()
+		case strings.HasPrefix(s.text[s.at:], "adjoin "):
+			s.at += len("adjoin ")
+			ok = s.sites()
 		default:
 			ok = s.literal(lang.Locked, "locked") && s.endsItem()
 		}

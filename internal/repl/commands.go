@@ -102,6 +102,14 @@ var blockHelp = map[string]string{
 	"grammar":    `grammar g: tree { start s; s -> S("a" s) # 0.4; s -> "b" # 0.6 }   // or g: string`,
 	"transducer": `transducer t: tree -> string { start q; q.S(x y:NP _) -> q.y "of" q.x; q."a" -> "b" }   // or tree -> tree`,
 	"scfg":       `scfg g { start X; X -> "ne" X[1] "pas" <-> "not" X[1]; X -> "va" <-> "go" }`,
+	"fst":        `fst f { start s; final t; s -> "AW":("a" "u") s # 0.5; s -> ():"x" s # 0.1; s -> "a" t }`,
+	"tag":        `tag g { start S; S(NP VP[a]("runs")) adjoin a 0.3; NP("she"); VP(ADV("often") VP*) }`,
+	"tig":        `tig g { start VP; VP[a]("runs") adjoin a L 0.3; VP(ADV("often") VP*) }`,
+	"stag":       `stag g: tree -> string { start NP; NP[a]("Li") <-> [a]("Li") adjoin a 0.4; NP(NP* "jiaoshou") <-> "Professor" * }   // or tree -> tree`,
+	"stig":       `stig g: tree -> tree { start N <-> N; N[a]("cat") <-> N[a]("chat") adjoin a LR 0.3; N("black" N*) <-> N(N* "noir") }`,
+	"butat":      `butat b { final s; site(f) "b" -> s(f(B("b"))); () -> site(*) # 0.5; "a" -> site(B("a" *)) # 0.5 }`,
+	"mbot":       `mbot m { states q/2 f/1; final f; "e" -> q("e" "e"); a(q(x y)) -> q(a(x) a(y)); q(x y) -> f(pair(x y)) }`,
+	"embedded":   `embedded e: tree -> tree { start q; q.x*(A("a")) -> r.x(B("b")); r.* -> *; r.A("c" *) -> B(* "d") }`,
 }
 
 func (r *repl) helpOnType(name string) error {

@@ -3,8 +3,10 @@ package repl
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/tgl-lang/tgl/internal/ir"
@@ -62,9 +64,9 @@ func (r *repl) candidates(before string) (word string, candidates []string) {
 	}
 	if r.inBlock(before) && !strings.HasSuffix(before, "$"+word) && call != "$" {
 		typed := strings.FieldsFunc(strings.Join(append(slices.Clone(r.pending), before[:len(before)-len(word)]), " "), func(r rune) bool { return !isNamePart(r) })
-		return word, slices.Concat(r.states(), typed, []string{"start", "states", "locked"})
+		return word, slices.Concat(r.states(), typed, []string{"start", "final", "states", "adjoin", "locked"})
 	}
-	candidates = slices.Concat(r.Names(), runtime.BuiltinNames(), term.Keywords, []string{"grammar", "transducer", "scfg"})
+	candidates = slices.Concat(r.Names(), runtime.BuiltinNames(), term.Keywords, ir.BlockNames())
 	candidates = append(slices.DeleteFunc(candidates, func(name string) bool { return strings.Contains(name, ".") }), r.parameters(call)...)
 	if len(withPrefix(candidates, word)) == 0 {
 		return word, r.states()
@@ -97,10 +99,17 @@ func scan(text string) (quote int, call string) {
 	return quote, call
 }
 
+var blockOpening = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`\b(` + strings.Join(ir.BlockNames(), "|") + `)\b\s*\pL?[\pL\d_]*\s*(:[a-z >-]*)?\{`)
+})
+
 // inBlock guesses whether the cursor is among rules.
 func (r *repl) inBlock(before string) bool {
 	text := strings.Join(append(slices.Clone(r.pending), before), "\n")
-	start := max(strings.LastIndex(text, "grammar"), strings.LastIndex(text, "transducer"), strings.LastIndex(text, "scfg"))
+	start := -1
+	if blocks := blockOpening().FindAllStringIndex(text, -1); blocks != nil {
+		start = blocks[len(blocks)-1][0]
+	}
 	first, _, _ := strings.Cut(strings.TrimSpace(before), " ")
 	return start >= 0 && strings.Count(text[start:], "{") > strings.Count(text[start:], "}") && first != "for" && first != "if" && first != "let"
 }
@@ -108,7 +117,7 @@ func (r *repl) inBlock(before string) bool {
 func (r *repl) states() []string {
 	var states []string
 	for _, name := range r.Names() {
-		for m, q := r.Machine(name), ir.Root+1; m != nil && int(q) < m.States.Len(); q++ {
+		for m, q := r.Machine(name), ir.Root+1; m != nil && !m.Kind.Adjoins() && int(q) < m.States.Len(); q++ {
 			states = append(states, m.States.Text(q))
 		}
 	}

@@ -43,14 +43,14 @@ const (
 )
 
 func (r *Restrictor) agree(g *graph, result *Forest) error {
-	f, err := r.restrictToTargetWords(g)
-	if err != nil {
+	var err error
+	if result.Forest, err = r.restrictToWords(g, ir.Target); err != nil {
 		return err
 	}
-	if g, err = r.flatten(f, byTarget); err != nil {
+	if g, err = r.flatten(result, false); err != nil {
 		return err
 	}
-	a := &agreement{Restrictor: r, g: g, byHead: g.byHead(), depths: leftDepths(r.m, g), crowded: r.m.FirstMustAgree()}
+	a := &agreement{Restrictor: r, g: g, byHead: g.byHead(), depths: leftDepths(r.m, g), crowded: max(r.m.FirstMustAgree(), r.m.Properties.Copying)}
 	r.builder.Reset()
 	from, to := int32(noSpan), int32(noSpan)
 	if s := &r.sentences[ir.Source]; s.given {
@@ -111,12 +111,12 @@ func (a *agreement) expand(node int32) {
 		if copies := mostReaders(after); copies > a.most && a.m.MustAgree(rule) {
 			a.most, a.crowded = copies, rule
 		}
-		tails := []int32{rest}
+		var tails []int32
 		for _, state := range blind {
 			alone, _ := a.node(newNeed(state), noSpan, noSpan)
 			tails = append(tails, alone)
 		}
-		a.addLong(rule, tails)
+		a.addLong(rule, append(tails, rest))
 	}
 }
 
@@ -142,7 +142,7 @@ func (a *agreement) split(n *need[int32], from, to int32) {
 	if n.symbol != siblings {
 		shape := ir.Token{Symbol: n.symbol, Arity: n.arity}
 		if n.arity == unknownArity {
-			shape = ir.Hole(0, ir.NoSymbol)
+			shape = ir.Hole(0, n.symbol)
 		}
 		label = int32(len(a.m.Rules)) + a.shapes.Add([]ir.Token{shape})
 	}

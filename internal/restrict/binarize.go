@@ -22,6 +22,7 @@ type binaryGrammar struct {
 	byLeft      flat.Groups
 	bounds      []bound // by symbol
 	usesAny     bool
+	tabled      []int32 // the symbols after the states that may stand on the right
 
 	prefixes flat.Pairs
 	sequence []int32
@@ -31,6 +32,9 @@ type production struct {
 	head, left, right int32
 	label             int32
 }
+
+// swapped is the label of glue whose edges take the right symbol first.
+const swapped = forest.Glue - 1
 
 const (
 	empty    int32 = iota // derives no words
@@ -47,32 +51,28 @@ type bound struct {
 func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence) {
 	b.firstState = firstWord + int32(len(s.distinct))
 	b.firstPrefix = b.firstState + g.states
-	b.symbols, b.unsorted, b.usesAny = b.firstPrefix, b.unsorted[:0], false
+	b.symbols, b.unsorted, b.usesAny, b.tabled = b.firstPrefix, b.unsorted[:0], false, b.tabled[:0]
 	b.prefixes.Reset()
+	var contexts *inserter
+	if !m.IsPlain(side) {
+		contexts = &inserter{binaryGrammar: b, m: m, leans: m.Leans(side), side: side, sentence: s}
+	}
 	// Backwards, so that after a tree was matched kids precede their users, and narrow needs few sweeps.
 	for e := int32(len(g.edges)) - 1; e >= 0; e-- {
-		if b.sequence = b.sequence[:0]; side == ir.Source {
+		switch b.sequence = b.sequence[:0]; {
+		case contexts != nil:
+			contexts.addEdge(g, e)
+			continue
+		case side == ir.Source:
 			b.spellSource(m, g, e, s)
-		} else {
+		default:
 			b.spellTarget(m, g, e, s)
-		}
-		for len(b.sequence) < 2 {
-			b.sequence = append(b.sequence, empty)
-		}
-		left, last := b.sequence[0], len(b.sequence)-1
-		for _, right := range b.sequence[1:last] {
-			prefix, added := b.prefixes.Intern(left, right, b.symbols)
-			if added {
-				b.unsorted = append(b.unsorted, production{prefix, left, right, forest.Glue})
-				b.symbols++
-			}
-			left = prefix
 		}
 		head, label := g.edges[e].head, g.edges[e].rule
 		if g.isPart(head) {
 			label = forest.Glue
 		}
-		b.unsorted = append(b.unsorted, production{b.firstState + head, left, b.sequence[last], label})
+		b.addProduction(b.firstState+head, label)
 	}
 	b.byLeft.Fill(int(b.symbols), len(b.unsorted), func(i int32) int32 { return b.unsorted[i].left })
 	b.productions = flat.Sized(b.productions, len(b.unsorted))
@@ -85,6 +85,33 @@ func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence)
 		b.narrow(n)
 	}
 	b.bounds[b.firstState] = bound{0, 0, true}
+}
+
+// addProduction derives a symbol from b.sequence.
+func (b *binaryGrammar) addProduction(head, label int32) {
+	for len(b.sequence) < 2 {
+		b.sequence = append(b.sequence, empty)
+	}
+	last := len(b.sequence) - 1
+	left := b.prefix(b.sequence[:last])
+	b.unsorted = append(b.unsorted, production{head, left, b.sequence[last], label})
+}
+
+// prefix returns one symbol that derives some in a row.
+func (b *binaryGrammar) prefix(symbols []int32) int32 {
+	if len(symbols) == 0 {
+		return empty
+	}
+	left := symbols[0]
+	for _, right := range symbols[1:] {
+		prefix, added := b.prefixes.Intern(left, right, b.symbols)
+		if added {
+			b.unsorted = append(b.unsorted, production{prefix, left, right, forest.Glue})
+			b.symbols++
+		}
+		left = prefix
+	}
+	return left
 }
 
 // spellTarget appends the symbols of an edge's target. A part spells only the stretch that its children span.

@@ -89,8 +89,12 @@ func (c *chart) reset(s *sentence) bool {
 	c.wordRows, c.recorded = flat.Zeroed(c.wordRows, len(c.sentence)), flat.Zeroed(c.recorded, len(c.productions))
 	c.columns = flat.Zeroed(c.columns, int(c.symbols))
 	cells := 0
-	for symbol := range c.firstPrefix {
-		if b := c.bounds[symbol]; !c.isWord(symbol) && b.to >= b.from {
+	for i := range int(c.firstPrefix) + len(c.tabled) {
+		symbol := int32(i)
+		if symbol >= c.firstPrefix {
+			symbol = c.tabled[symbol-c.firstPrefix]
+		}
+		if b := c.bounds[symbol]; !c.isWord(symbol) && b.to >= b.from && c.columns[symbol].size == 0 {
 			c.columns[symbol] = column{tableAt: int32(cells), from: b.from, size: b.to - b.from + 1}
 			if cells += int(b.to - b.from + 1); cells > maxCells {
 				return false

@@ -49,7 +49,11 @@ func (c *chart) emitSplits(b *forest.Builder, s *source, end int32) {
 				return
 			}
 			if right := c.rowAt(p.right, middle); c.holds(&c.rows[right], end) {
-				b.Add(p.label, c.node(b, s.leftRow, middle), c.node(b, right, end))
+				if before, after := c.node(b, s.leftRow, middle), c.node(b, right, end); p.label == swapped {
+					b.Add(forest.Glue, after, before)
+				} else {
+					b.Add(p.label, before, after)
+				}
 			}
 		}
 		first = first | 63 + 1

@@ -15,15 +15,16 @@ const outside = -1
 // flatten turns a parsed forest back into a graph, for another stage. A rule
 // with k children that was parsed over n words can give n^(k+1) edges.
 //
-// If the next stage parses the target, most of that is spared. Where a rule's
+// With parts, for a next stage that parses the target, most of that is spared. Where a rule's
 // first few children in the source are also neighbours in the target, they stay
 // together as one state, a part, which is the kid for each of them. So a rule
 // that keeps or inverts its order stays polynomial, however long it is.
-func (r *Restrictor) flatten(f *forest.Forest, order order) (*graph, error) {
+func (r *Restrictor) flatten(whole *Forest, parts bool) (*graph, error) {
+	f, order, shift := whole.Forest, whole.order, int32(-1)
 	s := r.newStage(f.Root(), forest.Glue)
 	var positions []int
 	var keep func(glue int32) bool
-	if order == bySource {
+	if parts {
 		keep = func(glue int32) bool {
 			block := positions[:tailsUnder(f, glue)]
 			return len(block) > 1 && slices.Max(block)-slices.Min(block) == len(block)-1
@@ -41,31 +42,43 @@ func (r *Restrictor) flatten(f *forest.Forest, order order) (*graph, error) {
 				if err := r.check(4 * len(s.kids)); err != nil {
 					return nil, err
 				}
-				s.addFlattened(f, state, rule, tails, positions)
+				payload := forest.Unit
+				for _, tail := range tails {
+					if whole.isPayload(tail) {
+						if shift < 0 {
+							shift = r.store.copyIn(whole)
+						}
+						payload = r.store.both(payload, tail+shift)
+					}
+				}
+				s.addKids(whole, tails, positions, rule)
+				s.addWith(state, rule, payload)
 			}
 		}
 	}
 	return s.graph, nil
 }
 
-// addFlattened adds an edge whose tails are the rule's children at some positions.
-func (s *stage) addFlattened(f *forest.Forest, head int32, rule ir.RuleID, tails []int32, positions []int) {
+// addKids appends the kids of an edge whose tails, payloads aside, are the rule's children at some positions.
+func (s *stage) addKids(f *Forest, tails []int32, positions []int, rule ir.RuleID) {
 	base := len(s.kids)
 	for range positions {
 		s.kids = flat.Push(s.kids, outside)
 	}
 	for _, tail := range tails {
+		if f.isPayload(tail) {
+			continue
+		}
 		owner := forest.Glue
 		if f.IsGlue(tail) {
 			owner = rule // glue is shared by rules whose targets differ
 		}
-		kid, held := s.state(tail, owner), tailsUnder(f, tail)
+		kid, held := s.state(tail, owner), tailsUnder(f.Forest, tail)
 		for _, k := range positions[:held] {
 			s.kids[base+k] = kid
 		}
 		positions = positions[held:]
 	}
-	s.add(head, rule)
 }
 
 // tailsUnder counts the children of a rule that a tail stands for.

@@ -2,6 +2,7 @@ package restrict
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -16,25 +17,34 @@ import (
 const glueLabel = "+"
 
 const (
-	maxGrammarRules = 20_000_000
-	alwaysSpelled   = 100_000
+	// MaxRules bounds a machine that is made from others.
+	MaxRules      = 20_000_000
+	alwaysSpelled = 100_000
 )
 
 // Grammar returns the grammar that generates a view of the forest's
 // derivations, with their weights.
 func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
-	m := f.Machine
-	if !f.composes(v) {
+	m, reading := f.pivot, f.readingOf(v)
+	switch {
+	case reading == byPath:
+		return f.pathGrammar(v), nil
+	case reading == byRuns:
+		return nil, &NotRegularError{m, v.side()}
+	case reading == asWholes && f.route != nil:
+		return nil, errors.New("these values of a cascade form no grammar here, as they come from another stage than the one that shapes its forest; compose its stages first")
+	case reading == asWholes:
 		return nil, fmt.Errorf("only the sources of this forest form a grammar: the rule %s copies a subtree, and no source tree was given", m.Describe(m.FirstMustAgree()))
-	}
-	if v == ShowSource && f.Observed[ir.Source] == term.IsTree && m.FirstMustAgree() >= 0 {
+	case v == ShowSource && m.Binarized != term.AsGiven:
+		return nil, errors.New("this machine reads binarized trees, so its forest has no grammar of the trees themselves")
+	case v == ShowSource && f.Observed[ir.Source] == term.IsTree && m.FirstMustAgree() >= 0:
 		return nil, fmt.Errorf("the source was given, and the rule %s copies it: ask for the target or the rules", m.Describe(m.FirstMustAgree()))
 	}
 	w := grammarWriter{Forest: f, view: v, builder: ir.NewBuilder(ir.Grammar, term.Absent, v.Kind(m.Sides), ""), states: map[int32]ir.State{}}
 	switch rules := f.spelledOut(); {
 	case v == ShowRules:
-		w.keepGlue = rules > max(alwaysSpelled, 10*float64(len(f.Edges)))
-	case rules > maxGrammarRules:
+		w.keepGlue = f.route == nil && rules > max(alwaysSpelled, 10*float64(len(f.Edges)))
+	case rules > MaxRules:
 		return nil, fmt.Errorf("as a grammar this forest has %.3g rules, as its long rules split in so many ways; the grammar of its rules stays small", rules)
 	}
 	if !f.Empty() {
@@ -51,6 +61,60 @@ func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
 		}
 	}
 	return w.builder.Finish("forest"), nil
+}
+
+// NotRegularError says that the values on one side of a machine are not those of a plain grammar.
+type NotRegularError struct {
+	Machine *ir.Machine
+	Side    ir.Side
+}
+
+func (e *NotRegularError) Error() string {
+	m := e.Machine
+	return fmt.Sprintf("the %ss of %s form no plain grammar: the rule %s has a value in several pieces", e.Side, m.Kind.WithArticle(), m.Describe(m.Properties.Operators[e.Side]))
+}
+
+// pathGrammar has a state for each node, but spells out a payload that has one derivation.
+func (f *Forest) pathGrammar(v View) *ir.Machine {
+	b := ir.NewBuilder(ir.Grammar, term.Absent, term.IsString, "")
+	var pending []int32
+	state := func(node int32) ir.State {
+		known := b.States.Len()
+		q := b.States.Intern("q" + strconv.Itoa(int(f.Root()-node)))
+		if b.States.Len() > known {
+			pending = append(pending, node)
+		}
+		return q
+	}
+	var d ir.Draft
+	var spell func(e forest.Edge, inside bool)
+	spell = func(e forest.Edge, inside bool) {
+		d.Weight = d.Weight.Mul(f.WeightOf(f.Labels[e.Label])).Writable()
+		for _, word := range f.pathWords(v, f.Labels[e.Label]) {
+			d.Templates[ir.Target] = append(d.Templates[ir.Target], ir.Token{Symbol: b.Symbols.Intern(word)})
+		}
+		for i, tail := range [2]int32{e.Left, e.Right} {
+			switch edges := f.EdgesOf(tail); {
+			case tail == forest.Unit:
+			case len(edges) == 1 && (f.pivot == nil && (i == 0 || inside) || f.pivot != nil && f.isPayload(tail)):
+				spell(edges[0], true)
+			default:
+				d.AddChild(state(tail), 0)
+			}
+		}
+	}
+	if !f.Empty() {
+		b.Start(state(f.Root()), weight.One, false)
+	}
+	for i := 0; i < len(pending); i++ {
+		for _, e := range f.EdgesOf(pending[i]) {
+			d.Reset()
+			d.Head = state(pending[i])
+			spell(e, false)
+			b.Add(&d)
+		}
+	}
+	return b.Finish("forest")
 }
 
 // spelledOut counts the edges that the forest would have without glue.
@@ -104,7 +168,7 @@ func (w *grammarWriter) addEdge(ctx context.Context, head int32, e forest.Edge) 
 	}
 	pieces := []piece{{text: glueLabel}}
 	if label != forest.Glue {
-		pieces[0].text = w.Machine.RuleName(label)
+		pieces[0].text = w.pivot.RuleName(label)
 	}
 	var tails []int32
 	for _, tail := range [2]int32{e.Left, e.Right} {
@@ -119,8 +183,10 @@ func (w *grammarWriter) addEdge(ctx context.Context, head int32, e forest.Edge) 
 func (w *grammarWriter) addRule(ctx context.Context, head, label int32, pieces []piece, tails []int32) error {
 	d := &w.draft
 	d.Reset()
-	if uint(label) < uint(len(w.Machine.Weights)) {
-		d.Weight = w.Machine.Weights[label]
+	d.Weight = w.WeightOf(label)
+	if w.route != nil {
+		u := w.split(use{label: label}, tails)
+		tails = append(u.kids, u.payloads...)
 	}
 	shown := make([]bool, len(tails))
 	for _, p := range pieces {
@@ -131,21 +197,21 @@ func (w *grammarWriter) addRule(ctx context.Context, head, label int32, pieces [
 			d.Templates[ir.Target] = append(d.Templates[ir.Target], ir.Token{Symbol: w.builder.Symbols.Intern(p.text), Arity: p.arity})
 		}
 	}
-	// A blind copy leaves no trace in the source but its total weight.
+	// A payload, or a blind copy in the source, leaves no trace but its total weight.
 	for i, tail := range tails {
 		if shown[i] {
 			continue
 		}
 		if w.inside == nil {
 			var err error
-			if w.inside, err = new(forest.Summer).Inside(ctx, w.Forest.Forest, w.Weights(w.Machine.Weights)); err != nil {
-				return Explain(w.Machine, err)
+			if w.inside, err = w.unshownSums(ctx); err != nil {
+				return w.Explain(err)
 			}
 		}
 		d.Weight = d.Weight.Mul(w.inside[tail]).Writable()
 	}
 	if head == w.Root() {
-		w.builder.Start(d.Children[0].State, d.Weight, false)
+		w.builder.AddStart(d.Children[0].State, d.Weight)
 	} else {
 		d.Head = w.state(head)
 		w.builder.Add(d)
@@ -153,14 +219,21 @@ func (w *grammarWriter) addRule(ctx context.Context, head, label int32, pieces [
 	return nil
 }
 
+func (w *grammarWriter) unshownSums(ctx context.Context) ([]weight.W, error) {
+	if w.pivot.Properties.Copying < 0 {
+		return w.payloadSums(ctx)
+	}
+	return new(forest.Summer).Inside(ctx, w.Forest.Forest, w.LocalWeights(nil))
+}
+
 // state names a node after its rules' head, and queues it if it is new.
 func (w *grammarWriter) state(node int32) ir.State {
 	if state, ok := w.states[node]; ok {
 		return state
 	}
-	m, name := w.Machine, "part"
+	m, name := w.pivot, "part"
 	if label := w.Labels[w.EdgesOf(node)[0].Label]; uint(label) < uint(len(m.Rules)) {
-		name = m.States.Text(m.Rules[label].Head)
+		name = m.Stem(m.Rules[label].Head)
 	}
 	w.states[node] = w.builder.States.Intern(name + "_" + strconv.Itoa(len(w.pending)))
 	w.pending = append(w.pending, node)

@@ -102,7 +102,6 @@ type replay struct {
 }
 
 func (p *replay) satisfy(n *need[*ir.Derivation]) {
-	var postponed [][]*ir.Derivation
 	for len(n.readers) > 0 {
 		d := n.readers[0]
 		d.Rule, p.rules = p.rules[0], p.rules[1:]
@@ -110,14 +109,11 @@ func (p *replay) satisfy(n *need[*ir.Derivation]) {
 			d.Children = append(d.Children, new(ir.Derivation))
 		}
 		blind, _ := n.apply(p.m, d.Rule, d.Children)
-		postponed = append(postponed, blind)
-	}
-	for _, kid := range n.kids {
-		p.satisfy(kid)
-	}
-	for _, blind := range slices.Backward(postponed) {
 		for _, d := range blind {
 			p.satisfy(newNeed(d))
 		}
+	}
+	for _, kid := range n.kids {
+		p.satisfy(kid)
 	}
 }

@@ -1,7 +1,6 @@
 package restrict
 
 import (
-	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
 )
 
@@ -12,9 +11,11 @@ func (r *Restrictor) selectRules() (*graph, error) {
 			return r.selectByWords(ir.Side(side))
 		}
 	}
-	m, s := r.m, r.newStage(ir.Root, 0)
-	s.states = int32(m.States.Len())
-	s.edges, s.kids = flat.Sized(s.edges, len(m.Rules))[:0], flat.Sized(s.kids, len(m.AllChildren))[:0]
+	if r.whole != nil {
+		return r.whole, nil
+	}
+	m := r.m
+	s := &graph{states: int32(m.States.Len()), edges: make([]edge, 0, len(m.Rules)), kids: make([]int32, 0, len(m.AllChildren))}
 	for rule := range ir.RuleID(len(m.Rules)) {
 		if r.admits(rule) {
 			for _, child := range m.Children(rule) {
@@ -23,11 +24,13 @@ func (r *Restrictor) selectRules() (*graph, error) {
 			s.add(m.Rules[rule].Head, rule)
 		}
 	}
-	return s.graph, nil
+	r.whole = s
+	return s, nil
 }
 
 // selection finds the rules that can derive something from a sentence's words,
 // bottom-up. A rule waits on one child at a time, until that state has a rule.
+// The rules of a site are tried only once its own rule is found.
 type selection struct {
 	numbers []int32 // by state: its number in the graph once it has a rule, else 0
 	waiting []int32 // by state: a list in parked
@@ -63,7 +66,9 @@ func (r *Restrictor) selectByWords(side ir.Side) (*graph, error) {
 		try(index.Rules.Of(anchor))
 	}
 	for i := 1; i < len(x.found); i++ {
-		try(m.WordlessOver(index, x.found[i]))
+		if try(m.WordlessOver(index, x.found[i])); m.IsSite(x.found[i]) {
+			try(m.ByHead().Of(x.found[i]))
+		}
 		for p := x.waiting[x.found[i]]; p != 0; p = x.parked[p].next {
 			x.try(m, g, x.parked[p].rule)
 		}
@@ -79,18 +84,22 @@ func (r *Restrictor) selectByWords(side ir.Side) (*graph, error) {
 }
 
 func (x *selection) try(m *ir.Machine, g *graph, rule ir.RuleID) {
-	base := len(g.kids)
 	for _, child := range m.Children(rule) {
-		if x.numbers[child.State] == 0 {
-			g.kids, x.parked = g.kids[:base], append(x.parked, parkedRule{rule, child.State, x.waiting[child.State]})
+		if x.numbers[child.State] == 0 && !m.IsSite(child.State) {
+			x.parked = append(x.parked, parkedRule{rule, child.State, x.waiting[child.State]})
 			x.waiting[child.State] = int32(len(x.parked) - 1)
 			return
 		}
-		g.kids = append(g.kids, x.numbers[child.State])
 	}
-	head := m.Rules[rule].Head
-	if x.numbers[head] == 0 && head != ir.Root {
-		x.numbers[head], x.found = int32(len(x.found)), append(x.found, head)
+	for _, child := range m.Children(rule) {
+		g.kids = append(g.kids, x.number(child.State))
 	}
-	g.add(x.numbers[head], rule)
+	g.add(x.number(m.Rules[rule].Head), rule)
+}
+
+func (x *selection) number(state ir.State) int32 {
+	if x.numbers[state] == 0 && state != ir.Root {
+		x.numbers[state], x.found = int32(len(x.found)), append(x.found, state)
+	}
+	return x.numbers[state]
 }

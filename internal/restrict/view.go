@@ -1,7 +1,6 @@
 package restrict
 
 import (
-	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -13,7 +12,7 @@ type View uint8
 const (
 	ShowTarget View = iota
 	ShowSource
-	ShowParse // a string grammar's derivation, labelled by states
+	ShowParse // a string grammar's derivation, labelled by states; in a cascade, the tree of its first stage
 	ShowRules // labelled by rule names
 )
 
@@ -32,7 +31,12 @@ func OutputView(sides, observed [2]term.Kind) View {
 }
 
 // Output returns the forest's OutputView.
-func (f *Forest) Output() View { return OutputView(f.Machine.Sides, f.Observed) }
+func (f *Forest) Output() View {
+	if m := f.Machine; m.Kind == ir.Cascade && m.IsGrammar() && f.Observed[ir.Target] != term.Absent {
+		return ShowParse
+	}
+	return OutputView(f.Machine.Sides, f.Observed)
+}
 
 // ShowsBoth reports whether results differ in their sources as well as their
 // targets, as when neither side was observed, or only the words of both.
@@ -54,19 +58,72 @@ func (v View) Kind(sides [2]term.Kind) term.Kind {
 
 // Of returns the value of a derivation.
 func (v View) Of(arena *ir.Arena, m *ir.Machine, d *ir.Derivation) term.Value {
-	switch v {
-	case ShowTarget:
-		return m.ValueIn(arena, d, ir.Target)
-	case ShowSource:
-		return m.ValueIn(arena, d, ir.Source)
-	case ShowParse:
+	switch {
+	case v == ShowRules:
+		return term.OfTree(m.NameTree(d))
+	case v == ShowParse && m.Sides[ir.Target] == term.IsString:
 		return term.OfTree(m.ParseTree(d))
 	}
-	return term.OfTree(m.RuleTree(d, m.RuleName))
+	return m.ValueIn(arena, d, v.side())
 }
 
-// composes reports whether an edge's value in a view follows from its tails' values.
-func (f *Forest) composes(v View) bool { return f.order != bySourceTree || v == ShowSource }
+func (v View) side() ir.Side {
+	if v == ShowSource {
+		return ir.Source
+	}
+	return ir.Target
+}
+
+// Stage returns which of some stages a view shows.
+func (v View) Stage(stages int) int {
+	if v == ShowTarget {
+		return stages - 1
+	}
+	return 0
+}
+
+// valueReading is how a view's values follow from a forest's edges.
+type valueReading uint8
+
+const (
+	byPieces valueReading = iota // each edge has a plain template over its tails
+	byRuns                       // each edge has a template with operators
+	byPath                       // the value is the words of one stage's rules, in preorder
+	asWholes                     // only a whole derivation shows it
+)
+
+func (f *Forest) shownStage(v View) int { return f.route.first + v.Stage(f.route.last-f.route.first+1) }
+
+func (f *Forest) readingOf(v View) valueReading {
+	if r := f.route; r != nil && (f.shownStage(v) != r.pivot || v == ShowRules && r.first != r.last) {
+		stage := f.shownStage(v)
+		before := r.pivot >= 0 && stage < r.core[0] && f.order == bySource && f.pivot.IsPlain(ir.Source) && r.pivot == r.core[0]
+		after := r.pivot >= 0 && stage >= r.core[1] && r.pivot == r.core[1]-1 && f.pivot.IsPlain(ir.Target)
+		if v <= ShowSource && (r.pivot < 0 || before || after) {
+			return byPath
+		}
+		return asWholes
+	}
+	switch {
+	case f.order == bySourceTree && v != ShowSource:
+		return asWholes
+	case v != ShowRules && !f.pivot.IsPlain(v.side()):
+		return byRuns
+	}
+	return byPieces
+}
+
+// pathWords returns the words that a label adds to a view that is read byPath.
+func (f *Forest) pathWords(v View, label int32) (words []string) {
+	stage := f.shownStage(v)
+	if label = f.Parameter(label); label >= 0 && label < f.route.join && f.route.stageOf(label) == stage {
+		m := f.route.stages[stage]
+		for _, t := range m.WordsOf(label-f.route.bases[stage], v.side()) {
+			words = append(words, m.Symbols.Text(t.Symbol))
+		}
+	}
+	return words
+}
 
 // piece is a node of the template that gives an edge's value from its tails'.
 type piece struct {
@@ -75,9 +132,9 @@ type piece struct {
 	tail  int // for a hole, whose text is empty
 }
 
-// pieces appends the template of an edge's label in a view that composes.
+// pieces appends the template of an edge's label in a view that is read byPieces.
 func (f *Forest) pieces(dst []piece, v View, label int32) []piece {
-	m := f.Machine
+	m := f.pivot
 	node := func(text string, arity int) []piece {
 		dst = append(dst, piece{text: text, arity: int32(arity)})
 		for tail := range arity {
@@ -91,7 +148,15 @@ func (f *Forest) pieces(dst []piece, v View, label int32) []piece {
 			return node(m.Symbols.Text(shape.Symbol), int(shape.Arity))
 		}
 		return node(term.Deleted, 0)
-	case f.order == bySourceTree || m.IsHidden(label):
+	case f.order == bySourceTree: // the blind copies come first
+		p := piece{}
+		for _, child := range m.Children(label) {
+			if m.Blind()[child.State] {
+				p.tail++
+			}
+		}
+		return append(dst, p)
+	case m.IsStart(label):
 		return append(dst, piece{tail: 0})
 	}
 	var room [8]int
@@ -107,12 +172,9 @@ func (f *Forest) pieces(dst []piece, v View, label int32) []piece {
 		}
 		return dst
 	}
-	side := ir.Target
-	if v == ShowSource {
-		side = ir.Source
-	}
+	side := v.side()
 	tokens := m.Template(label, side)
-	if v == ShowParse {
+	if v == ShowParse && m.Sides[side] == term.IsString {
 		dst = append(dst, piece{text: m.States.Text(m.Rules[label].Head), arity: int32(len(tokens))})
 	}
 	for _, t := range tokens {
@@ -125,35 +187,4 @@ func (f *Forest) pieces(dst []piece, v View, label int32) []piece {
 		}
 	}
 	return dst
-}
-
-// Identifier returns what tells the forest's results apart, node by node, or
-// nil if only whole derivations can be compared.
-func (f *Forest) Identifier() func(label int32, tails []forest.Identity) forest.Identity {
-	views := []View{f.Output()}
-	if f.ShowsBoth() {
-		views = append(views, ShowSource)
-	}
-	if !f.composes(views[0]) {
-		return nil
-	}
-	numbers := map[piece]uint64{}
-	var pieces []piece
-	return func(label int32, tails []forest.Identity) forest.Identity {
-		identity := forest.Identity{forest.EmptyDigest, forest.EmptyDigest}
-		for i, view := range views {
-			pieces = f.pieces(pieces[:0], view, label)
-			for _, p := range pieces {
-				if p.text == "" {
-					identity[i] = identity[i].Then(tails[p.tail][i])
-					continue
-				}
-				if numbers[p] == 0 {
-					numbers[p] = uint64(len(numbers)) + 100 // clear of what Glue puts between tails
-				}
-				identity[i] = identity[i].Then(forest.DigestOf(numbers[p]))
-			}
-		}
-		return identity
-	}
 }

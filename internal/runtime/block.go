@@ -36,54 +36,25 @@ func (in *interpreter) machine(block *lang.Block) Value {
 func (in *interpreter) splice(atoms []compile.Atom, e lang.Expr, role lang.Role) []compile.Atom {
 	value := in.peek(e)
 	atom := compile.Atom{Role: role, Form: lang.Quoted}
+	clauses, isList := value.(*Seq)
 	switch _, isText := value.(Text); {
 	case role == lang.Node:
 		return appendAtoms(atoms, value)
-	case role == lang.Weight:
+	case role == lang.Site && isList:
+		for _, clause := range clauses.Items {
+			parts := clause.(*Seq).Items
+			atoms = append(atoms, compile.Atom{Role: role, Text: plain(parts[0])}, compile.Atom{Role: lang.Direction, Text: plain(parts[1])},
+				compile.Atom{Role: lang.Probability, Weight: in.weightOf(e.Span(), parts[2])})
+		}
+		return atoms
+	case role == lang.Weight || role == lang.Probability || role == lang.Skip:
 		atom.Weight = in.weightOf(e.Span(), value)
 	case role == lang.FeatureValue:
 		atom.Text = strconv.FormatFloat(asFloat(value), 'g', -1, 64)
-	case role == lang.Tie && !isText:
+	case (role == lang.Tie || role == lang.SiteTie) && !isText:
 		atom.Text, atom.Form = plain(value), lang.Bare
 	default:
 		atom.Text = plain(value)
 	}
 	return append(atoms, atom)
-}
-
-func appendAtoms(atoms []compile.Atom, value Value) []compile.Atom {
-	add := func(role lang.Role, form lang.Form, text string, arity int) {
-		atoms = append(atoms, compile.Atom{Role: role, Form: form, Text: text, Arity: int32(arity)})
-	}
-	var children []Value
-	switch v := value.(type) {
-	case Text:
-		add(lang.Node, lang.Quoted, string(v), 0)
-	case State:
-		add(lang.Node, lang.Backticked, string(v), 0)
-	case Tree:
-		add(lang.Node, lang.Quoted, v.Label, len(v.Children))
-		children = subtrees(v.Tree).Items
-	case *Term:
-		switch children = v.Children; {
-		case len(children) > 0:
-			add(lang.Node, lang.Quoted, v.Label, len(children))
-		case v.Link != "":
-			add(lang.Node, lang.Backticked, v.State, 0)
-			add(lang.Link, lang.Bare, v.Link, 0)
-		default:
-			if v.State != "" {
-				add(lang.StateOf, lang.Backticked, v.State, 0)
-			}
-			if add(lang.Node, lang.Backticked, v.Variable, 0); v.Label != "" {
-				add(lang.Demand, lang.Quoted, v.Label, 0)
-			}
-		}
-	default:
-		children = items(value)
-	}
-	for _, child := range children {
-		atoms = appendAtoms(atoms, child)
-	}
-	return atoms
 }

@@ -34,6 +34,8 @@ type section struct {
 func sections() []section {
 	return []section{
 		{"Machines and forests", machineBuiltins()},
+		{"Machines from machines", algebraBuiltins()},
+		{"Adjoining", adjoiningBuiltins()},
 		{"Training", trainingBuiltins()},
 		{"Trees and strings", treeBuiltins()},
 		{"Rules and derivations", ruleBuiltins()},

@@ -1,8 +1,6 @@
 package runtime
 
 import (
-	"strconv"
-
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -17,12 +15,13 @@ func ruleFields() []builtin {
 	return []builtin{
 		field("rule.name", "text", "Its written name, or else `r` and its position from 1.", func(r Rule) Value { return Text(r.machine.RuleName(r.id)) }),
 		field("rule.index", "int", "Its position in `rules(m)`.", func(r Rule) Value { return Int(r.id) }),
-		field("rule.head", "state", "The state that it rewrites.", func(r Rule) Value { return State(r.machine.States.Text(r.machine.Rules[r.id].Head)) }),
+		field("rule.head", "state", "The state that it rewrites.", func(r Rule) Value { return State(r.machine.StateName(r.machine.Rules[r.id].Head)) }),
 		field("rule.source", "[term]", "Its pattern, or an scfg's source; for a grammar, empty.", func(r Rule) Value { return r.side(ir.Source) }),
 		field("rule.target", "[term]", "Its right side: one tree, or a string's items.", func(r Rule) Value { return r.side(ir.Target) }),
 		field("rule.children", "[state]", "The states in its target, from left to right.", func(r Rule) Value {
-			return listOf(r.machine.Children(r.id), func(c ir.Child) State { return State(r.machine.States.Text(c.State)) })
+			return listOf(r.machine.Children(r.id), func(c ir.Child) State { return State(r.machine.StateName(c.State)) })
 		}),
+		field("rule.sites", "[(text, text, float)]", "Its adjoining sites: each one's link, directions and probability. The list can be spliced after `adjoin`.", Rule.sites),
 		field("rule.weight", "float", "Its weight.", func(r Rule) Value { return Float(r.machine.Weights[r.id].Float()) }),
 		field("rule.logweight", "float", "The natural log of its weight.", func(r Rule) Value { return Float(r.machine.Weights[r.id].Log()) }),
 		field("rule.tie", "int", "Its tie's number, or -1.", func(r Rule) Value { return Int(r.machine.NoteOf(r.id).Tie - 1) }),
@@ -35,48 +34,6 @@ func ruleFields() []builtin {
 			return features
 		}),
 	}
-}
-
-// side returns one side of a rule as terms that splice back into the same rule.
-func (r Rule) side(side ir.Side) Value {
-	m, tokens := r.machine, r.machine.Template(r.id, side)
-	var next func() Value
-	next = func() Value {
-		t := tokens[0]
-		switch tokens = tokens[1:]; {
-		case t.IsWord():
-			return Text(m.Symbols.Text(t.Symbol))
-		case t.IsHole():
-			return r.hole(side, t)
-		}
-		node := &Term{Label: m.Symbols.Text(t.Symbol)}
-		for range t.Arity {
-			node.Children = append(node.Children, next())
-		}
-		return node
-	}
-	var terms []Value
-	for len(tokens) > 0 {
-		terms = append(terms, next())
-	}
-	return list(terms)
-}
-
-func (r Rule) hole(side ir.Side, t ir.Token) Value {
-	m, k := r.machine, r.machine.Filler(r.id, side, t.Hole())
-	if k < 0 {
-		return &Term{Variable: "_", Label: m.Symbols.Text(t.Symbol)}
-	}
-	child := m.Children(r.id)[k]
-	switch state := m.States.Text(child.State); {
-	case m.Kind == ir.Grammar:
-		return State(state)
-	case m.Kind == ir.SCFG:
-		return &Term{State: state, Link: strconv.Itoa(int(child.Reads) + 1)}
-	case side == ir.Target:
-		return &Term{State: state, Variable: m.Variable(r.id, child.Reads)}
-	}
-	return &Term{Variable: m.Variable(r.id, child.Reads), Label: m.Symbols.Text(t.Symbol)}
 }
 
 // termOf sees a text, a state or a tree as the term that it is.
@@ -92,11 +49,13 @@ func termOf(value Value) (kind string, t *Term) {
 		t = v
 	}
 	switch {
-	case len(t.Children) > 0:
-		return "node", t
 	case t.Variable != "":
 		return "variable", t
-	case t.State != "":
+	case len(t.Children) > 0:
+		return "node", t
+	case t.Foot:
+		return "foot", t
+	case t.State != "" || t.Link != "":
 		return "state", t
 	}
 	return "word", t
@@ -110,7 +69,7 @@ func termFields() []builtin {
 		}
 	}
 	return []builtin{
-		field("term.kind", "text", "`word`, `node`, `state` or `variable`.", func(v Value) Value {
+		field("term.kind", "text", "`word`, `node`, `state`, `variable` or `foot`.", func(v Value) Value {
 			kind, _ := termOf(v)
 			return Text(kind)
 		}),
@@ -124,7 +83,10 @@ func termFields() []builtin {
 func derivationFields() []builtin {
 	fields := []builtin{
 		field("derivation.rule", "rule", "The rule at its root.", func(d Derivation) Value { return Rule{d.machine, d.Rule} }),
-		field("derivation.children", "[derivation]", "A subderivation for each of `rule.children`.", func(d Derivation) Value { return d.children() }),
+		field("derivation.children", "[derivation]", "A subderivation for each of `rule.children`; of an elementary tree, for each site that is used.", func(d Derivation) Value { return d.children() }),
+		field("derivation.addresses", "[text]", "The Gorn address of each child's site in an elementary tree, as `2.1`, or `2.1:0` for two trees.", func(d Derivation) Value {
+			return listOf(d.machine.Below(d.Derivation), func(a ir.Attachment) Text { return Text(a.Address) })
+		}),
 		field("derivation.weight", "float", "The product of its rules' weights.", func(d Derivation) Value { return Float(d.machine.Weight(d.Derivation).Float()) }),
 	}
 	for side := range ir.Side(2) {

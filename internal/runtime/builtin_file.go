@@ -15,7 +15,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/textio"
 )
 
-var layouts = []string{string(corpus.Pairs), string(corpus.Targets), string(corpus.Tiburon)}
+var layouts = corpus.Layouts
 
 func fileBuiltins() []builtin {
 	const pairParams = `(path: text, source: text = "tree", target: text = "string", format: text = "pairs", quoted: bool = false, encoding?: text): examples`
@@ -47,7 +47,7 @@ func fileBuiltins() []builtin {
 		},
 		{
 			name: "read_pairs", forms: forms(pairParams),
-			doc:   "A list of `(source, target)`. The sides are the literals `tree` or `string`, and the format is `pairs` or `tiburon`. A file with counts needs `read_examples`.",
+			doc:   "A list of `(source, target)`. The sides are the literals `tree` or `string`, and the format is `pairs`, `tiburon` or `carmel`. A file with counts needs `read_examples`.",
 			check: func(c *compile.CallCheck) *lang.Type { return checkReadExamples(c, false) },
 			run:   func(c *call) Value { return c.readExamples(false) },
 		},
@@ -59,7 +59,7 @@ func fileBuiltins() []builtin {
 		},
 		{
 			name: "write_examples", forms: forms(`(data: examples, path: text, format: text = "pairs", encoding?: text)`),
-			doc: "Saves trees, strings or pairs of them, with or without counts, as `pairs`, `targets` or `tiburon`.",
+			doc: "Saves trees, strings or pairs of them, with or without counts, as `pairs`, `targets`, `tiburon` or `carmel`.",
 			check: func(c *compile.CallCheck) *lang.Type {
 				oneOf(c, 2, layouts...)
 				c.Later(func() {

@@ -5,7 +5,10 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/tgl-lang/tgl/internal/algebra"
 	"github.com/tgl-lang/tgl/internal/compile"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/term"
 )
 
 func listBuiltins() []builtin {
@@ -26,12 +29,13 @@ func listBuiltins() []builtin {
 				return Int(len(c.items(0)))
 			},
 		},
-		{
+		orMachine(builtin{
 			name: "range", forms: forms("(end: int): [int]", "(start: int, end: int, step: int = 1): [int]"),
 			doc:     "The ints from `start`, or 0, up to but without `end`.",
 			example: `range(3) + range(9, 5, step: -2)`, shows: "[0, 1, 2, 9, 7]",
 			run: runRange,
-		},
+		}, "Of a machine, the grammar of its targets, each with its total weight.",
+			func(_, target term.Kind) ([2]term.Kind, string) { return [2]term.Kind{ir.Target: target}, "" }, algebra.Range),
 		{
 			name: "sorted", check: compile.Comparable, forms: forms("[T](xs: [T], descending: bool = false): [T]", "[T, K](xs: [T], key: fn(T): K, descending: bool = false): [T]"),
 			doc:     "The items in order, or in the order of their keys. Equal ones keep their places.",

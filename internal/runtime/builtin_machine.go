@@ -19,8 +19,8 @@ var semirings = []string{"probability", "viterbi", "tropical", "counting", "bool
 func machineBuiltins() []builtin {
 	return []builtin{
 		{
-			name: "derive", forms: forms("(m: machine, source?: value, target?: value): forest"),
-			doc:     "The derivations with a source and a target, either of which may be left out. Words on a side that holds trees mean any tree with that yield. For a grammar, write `derive(g, x)`.",
+			name: "derive", forms: forms("(m: machine, source?: observed, target?: observed): forest"),
+			doc:     "The derivations with a source and a target, either of which may be left out, or be a grammar, a lattice or a forest, whose weights then multiply in. Words on a side that holds trees mean any tree with that yield. For a grammar, write `derive(g, x)`.",
 			example: `count(derive(sums, words("1 + 1 + 1")))`, shows: "2",
 			check: func(c *compile.CallCheck) *lang.Type { return lang.Of(lang.Forest, checkObservation(c)) },
 			run: func(c *call) Value {
@@ -30,7 +30,7 @@ func machineBuiltins() []builtin {
 			},
 		},
 		{
-			name: "decode", forms: forms("(m: machine, source?: value, target?: value, k: int = 1, unique: bool = false): [result]"),
+			name: "decode", forms: forms("(m: machine, source?: observed, target?: observed, k: int = 1, unique: bool = false): [result]"),
 			doc:     "The `k` best results for a source, or with `target:` for a target; for a grammar, the parses. With `unique`, only the best derivation of each output.",
 			example: `decode(swap, tree("(S a b)"))[0].output`, shows: "B A",
 			check: func(c *compile.CallCheck) *lang.Type {
@@ -80,7 +80,7 @@ func machineBuiltins() []builtin {
 			run: func(c *call) Value { return c.countOf(c.forest()) },
 		},
 		{
-			name: "accepts", forms: forms("(m: machine, source?: value, target?: value): bool"),
+			name: "accepts", forms: forms("(m: machine, source?: observed, target?: observed): bool"),
 			doc:     "Whether there is a derivation.",
 			example: `accepts(swap, target: words("B A"))`, shows: "true",
 			check: func(c *compile.CallCheck) *lang.Type { checkObservation(c); return nil },
@@ -94,49 +94,33 @@ func machineBuiltins() []builtin {
 			run:   runAlign,
 		},
 		{
-			name: "compose", forms: forms("(first: machine, second: machine, more: ...machine): machine"),
-			doc:     "One machine that applies each in turn. Every machine after the first must be a linear, nondeleting transducer whose patterns have one symbol.",
-			example: `best(compose(grammar: tree { start s; s -> S("b" "a") }, swap))[0].output`, shows: "A B",
-			check: checkCompose,
+			name: "conditional", forms: forms("(m: machine, source: value, target: value): float"),
+			doc:     "The weight of a pair, as a share of the total weight of its source.",
+			example: `conditional(swap, tree("(S a b)"), words("B A"))`, shows: "1",
+			check: func(c *compile.CallCheck) *lang.Type { checkObservation(c); return nil },
 			run: func(c *call) Value {
-				m := c.machine()
-				for _, next := range append([]Value{c.args[1]}, c.items(2)...) {
-					var err error
-					m, err = algebra.Compose(c.ctx, m, next.(Machine).Machine)
-					c.check(err)
-				}
-				return Machine{m}
+				share, err := c.worker.Conditional(c.ctx, c.machine(), term.Example{Source: asTerm(c.args[1]), Target: asTerm(c.args[2])})
+				c.check(err)
+				return Float(share.Float())
 			},
 		},
 		{
 			name: "as_grammar", forms: forms("(f: derivations): machine"),
 			doc:     "The grammar of the outputs, with their weights.",
 			example: `best(as_grammar(derive(sums, words("1 + 1"))))[0].output`, shows: "(e (e 1) + (e 1))",
-			check: func(c *compile.CallCheck) *lang.Type {
-				if output := outputType(c.Types[0]); output != nil {
-					return lang.Of(lang.Machine, lang.NothingType, output)
-				}
-				c.Errorf(0, "a plain `forest` does not say what its outputs are; declare it as forest[tree] or forest[string]")
-				return lang.InvalidType
-			},
-			run: func(c *call) Value {
-				f := c.forest()
-				g, err := f.Grammar(c.ctx, f.Output())
-				c.check(err)
-				return Machine{g}
-			},
+			check: checkOutputs, run: func(c *call) Value { return Machine{c.outputs(c.forest())} },
 		},
 		{
 			name: "prune_useless", forms: forms("(m: machine): machine"),
 			doc:     "The machine without its rules of weight 0, and without the states and rules that no derivation then uses.",
 			example: `len(rules(prune_useless(with_weights(sums, [0, 1]))))`, shows: "1",
-			check: sameMachine, run: func(c *call) Value { return Machine{c.machine().Trim()} },
+			check: sameMachine, run: func(c *call) Value { return Machine{c.machine().EachStage((*ir.Machine).Trim)} },
 		},
 		{
 			name: "from_costs", forms: forms("(m: machine): machine"),
 			doc:     "The machine with each rule's weight c read as a cost and replaced by e^-c. Then `best` and `decode` work in the tropical semiring, and a result's cost is `-logweight`.",
 			example: `-best(from_costs(sums))[0].logweight`, shows: "0.75",
-			check: sameMachine, run: func(c *call) Value { return Machine{c.fromCosts(c.machine())} },
+			check: sameMachine, run: func(c *call) Value { return Machine{c.machine().EachStage(c.fromCosts)} },
 		},
 	}
 }
@@ -169,7 +153,7 @@ func outputType(t *lang.Type) *lang.Type {
 
 // checkObservation checks the arguments (m, source, target), and returns the type of the outputs.
 func checkObservation(c *compile.CallCheck) *lang.Type {
-	sides := [2]term.Kind{c.Types[0].Arg(0).Side(), c.Types[0].Arg(1).Side()}
+	sides := sidesOf(c.Types[0])
 	var observed [2]term.Kind
 	for param := 1; param <= 2; param++ {
 		if c.Types[param] == nil {
@@ -182,44 +166,65 @@ func checkObservation(c *compile.CallCheck) *lang.Type {
 				continue
 			}
 		}
-		if observed[side] = c.Types[param].Side(); observed[side] == term.IsTree && sides[side] == term.IsString {
+		if t := c.Types[param]; t.Is(lang.Machine, lang.Forest) {
+			observed[side] = term.IsString
+			switch {
+			case t.Is(lang.Machine) && !t.Arg(0).Is(lang.Nothing) && sidesOf(t) != [2]term.Kind{term.IsString, term.IsString}:
+				c.Errorf(param, "a side is held to a grammar or an fst, and this is %s", compile.Describe(t)).WithHint("cascade(a, b) applies machines in turn")
+			case outputType(t) != nil && outputType(t).Is(lang.Tree) && sides[side] == term.IsString:
+				c.Errorf(param, "this holds trees, but the %s of %s is a string", side, compile.Describe(c.Types[0])).WithHint("yield(g) gives the grammar of their words")
+			}
+		} else if observed[side] = t.Side(); observed[side] == term.IsTree && sides[side] == term.IsString {
 			c.Errorf(param, "this is a tree, but the %s of %s is a string", side, compile.Describe(c.Types[0])).WithHint("yield(t) gives a tree's words")
 		}
 	}
 	return lang.SideType(restrict.OutputView(sides, observed).Kind(sides))
 }
 
-func checkCompose(c *compile.CallCheck) *lang.Type {
-	var types []*lang.Type
-	for _, position := range []int{0, 1, 2} {
-		for i := range c.Call.Args {
-			if c.Call.Positions[i] != position {
-				continue
-			}
-			t := c.Given[i].Resolved()
-			if len(types) > 0 && (!t.Arg(0).Is(lang.Tree) || !types[len(types)-1].Arg(1).Is(lang.Tree)) {
-				c.Report.Errorf(c.Call.Args[i].Value.Span(), "%s cannot follow %s: one must write trees and the next read them", compile.Describe(t), compile.Describe(types[len(types)-1]))
-			}
-			types = append(types, t)
-		}
+func checkOutputs(c *compile.CallCheck) *lang.Type {
+	if output := outputType(c.Types[0]); output != nil {
+		return lang.Of(lang.Machine, lang.NothingType, output)
 	}
-	return lang.Of(lang.Machine, types[0].Arg(0), types[len(types)-1].Arg(1))
+	c.Errorf(0, "a plain `forest` does not say what its outputs are; declare it as forest[tree] or forest[string]")
+	return lang.InvalidType
+}
+
+func (c *call) outputs(f *Forest) *ir.Machine {
+	g, err := algebra.Outputs(c.ctx, f.Forest, f.Output())
+	c.check(err)
+	return g
 }
 
 func (c *call) machine() *ir.Machine { return c.args[0].(Machine).Machine }
 
-func (c *call) observation() (m *ir.Machine, source, target term.Value) {
-	if m, source, target = c.machine(), asTerm(c.args[1]), asTerm(c.args[2]); m.IsGrammar() && source.Kind != term.Absent {
-		return m, target, source
+// observation is what each side is held to: a value, a machine, or neither.
+type observation struct {
+	values [2]term.Value
+	within [2]*ir.Machine
+}
+
+func (c *call) observation() (m *ir.Machine, o observation) {
+	m = c.machine()
+	for arg := 1; arg <= 2; arg++ {
+		side := arg - 1
+		if m.IsGrammar() {
+			side = int(ir.Target)
+		}
+		switch c.args[arg].(type) {
+		case Machine, *Forest:
+			o.within[side] = c.machineOrOutputs(arg)
+		case Tree, Words:
+			o.values[side] = asTerm(c.args[arg])
+		}
 	}
-	return m, source, target
+	return m, o
 }
 
 // derive returns a forest that lives until the next one.
-func (c *call) derive(m *ir.Machine, source, target term.Value) *Forest {
-	f, err := c.worker.Derive(c.ctx, m, source, target)
+func (c *call) derive(m *ir.Machine, o observation) *Forest {
+	f, err := c.worker.DeriveWithin(c.ctx, m, o.values, o.within)
 	c.check(err)
-	return &Forest{f, source, target}
+	return &Forest{Forest: f, observation: o}
 }
 
 // forest returns the first argument, or all of its derivations if it is a machine.
@@ -227,7 +232,7 @@ func (c *call) forest() *Forest {
 	if f, ok := c.args[0].(*Forest); ok {
 		return f
 	}
-	return c.derive(c.machine(), term.Value{}, term.Value{})
+	return c.derive(c.machine(), observation{})
 }
 
 func (c *call) top(f *Forest, k int, unique bool) Value {
@@ -256,14 +261,14 @@ func (c *call) heaviest(f *Forest) weight.W {
 	return results[0].Weight
 }
 
-// fromCosts takes a start weight of 1, which is the default, to be no cost.
+// fromCosts takes a start or final weight of 1, which is the default, to be no cost.
 func (c *call) fromCosts(m *ir.Machine) *ir.Machine {
 	weights := slices.Clone(m.Weights)
 	for r, cost := range weights {
 		if cost.Float() > weight.MaxLog {
 			c.failf("the rule %s costs more than %g", m.Describe(ir.RuleID(r)), weight.MaxLog)
 		}
-		if !m.IsHidden(ir.RuleID(r)) || cost != weight.One {
+		if !m.IsStart(ir.RuleID(r)) && !m.IsFinal(ir.RuleID(r)) || cost != weight.One {
 			weights[r] = weight.FromLog(-cost.Float()).Writable()
 		}
 	}
@@ -276,7 +281,16 @@ func runWeight(c *call) Value {
 	case "viterbi":
 		return Float(c.heaviest(f).Float())
 	case "tropical":
-		return Float(0 - c.heaviest(c.derive(c.fromCosts(f.Machine), f.source, f.target)).Log())
+		o := f.observation
+		for side, g := range o.within {
+			if g != nil {
+				o.within[side] = c.fromCosts(g)
+			}
+		}
+		if f.pruned {
+			c.failf("this forest was pruned by its weights, so they are no costs; prune a forest of from_costs(m)")
+		}
+		return Float(0 - c.heaviest(c.derive(f.Machine.EachStage(c.fromCosts), o)).Log())
 	case "counting":
 		return Float(asFloat(c.countOf(f)))
 	case "boolean":
@@ -313,5 +327,5 @@ func runAlign(c *call) Value {
 	if c.check(err); len(results) == 0 {
 		return list(nil)
 	}
-	return listOf(results[0].Links(f.source), func(l engine.Link) *Seq { return tuple(Int(l.Source), Int(l.Target)) })
+	return listOf(results[0].Links(f.values[ir.Source]), func(l engine.Link) *Seq { return tuple(Int(l.Source), Int(l.Target)) })
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/compile"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/engine"
+	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/train"
@@ -18,18 +19,21 @@ var normalizations = []string{string(train.ByState), string(train.ByRoot), strin
 
 func trainingBuiltins() []builtin {
 	d := train.Defaults()
+	trainForm := func(prior string) string {
+		return fmt.Sprintf("(m: machine, data: examples, iterations?: int, method: text = %q, normalize?: text, prior?: %s, tolerance: float = %g, restarts: int = 0, "+
+			"burn_in?: int, anneal?: (float, float), start_em: int = 0, metropolis: bool = false, seed?: int): machine", d.Method, prior, d.Tolerance)
+	}
 	return []builtin{
 		{
-			name: "train",
-			forms: forms(fmt.Sprintf("(m: machine, data: examples, iterations: int = %d, method: text = %q, normalize: text = %q, prior: float = 0, tolerance: float = %g, restarts: int = 0, seed?: int): machine",
-				d.Iterations, d.Method, d.Normalize, d.Tolerance)),
-			doc:     "The machine with its weights fitted to the data, by `em` or `viterbi`. An example with no derivation is skipped with a warning.",
+			name:    "train",
+			forms:   forms(trainForm("float"), trainForm("[float]")),
+			doc:     "The machine or cascade with its weights fitted to the data, by `em`, `viterbi`, `vb` or `gibbs`. The options are those of `tgl train`. An example with no derivation is skipped with a warning.",
 			example: `[r.weight for r in rules(train(sums, [words("1"), words("1 + 1")]))]`, shows: "[0.25, 0.75]",
 			check: func(c *compile.CallCheck) *lang.Type {
 				checkExamples(c)
-				oneOf(c, 3, string(train.EM), string(train.Viterbi))
+				oneOf(c, 3, train.Methods...)
 				oneOf(c, 4, normalizations...)
-				if c.Args[7] != nil {
+				if c.Args[7] != nil || c.Args[3] != nil {
 					noteSeed(c)
 				}
 				return c.Types[0]
@@ -55,16 +59,16 @@ func trainingBuiltins() []builtin {
 				f := c.forest()
 				counts, err := c.worker.ExpectedCounts(c.ctx, f.Forest)
 				c.check(err)
-				return listOf(counts, func(n engine.RuleCount) *Seq { return tuple(Rule{f.Machine, n.Rule}, Float(n.Count)) })
+				return listOf(counts, func(n engine.RuleCount) *Seq { return tuple(Rule{n.Machine, n.Rule}, Float(n.Count)) })
 			},
 		},
 		{
-			name: "normalize", forms: forms(`(m: machine, by: text = "state"): machine`),
-			doc:     "The machine with the weights of each group summing to 1. The groups are by `state`, `root` or `pattern`.",
+			name: "normalize", forms: forms(`(m: machine, by?: text): machine`),
+			doc:     "The machine with the weights of each group summing to 1. The groups are by `state`, `root` or `pattern`, and by default as in training.",
 			example: `rules(normalize(with_weights(sums, [1, 4])))[0].weight`, shows: "0.2",
 			check: func(c *compile.CallCheck) *lang.Type { oneOf(c, 1, normalizations...); return c.Types[0] },
 			run: func(c *call) Value {
-				m, err := train.Normalize(c.machine(), train.Normalization(c.text(1)))
+				m, err := train.Normalize(c.machine(), normalization(c.args[1]))
 				c.check(err)
 				return Machine{m}
 			},
@@ -130,6 +134,25 @@ func (c *call) examples(arg int) []term.Example {
 	return examples
 }
 
+func normalization(by Value) train.Normalization {
+	name, _ := by.(Text)
+	return train.Normalization(name)
+}
+
+// floats returns a number, or those of a list or a tuple, or none for an argument that was left out.
+func floats(value Value) (all []float64) {
+	switch v := value.(type) {
+	case nil:
+	case *Seq:
+		for _, item := range v.Items {
+			all = append(all, asFloat(item))
+		}
+	default:
+		all = append(all, asFloat(v))
+	}
+	return all
+}
+
 func runTrain(c *call) Value {
 	examples := c.examples(1)
 	warn := func(format string, args ...any) {
@@ -139,10 +162,16 @@ func runTrain(c *call) Value {
 	}
 	var skipped []Value
 	o := train.Options{
-		Iterations: c.int(2), Method: train.Method(c.text(3)), Normalize: train.Normalization(c.text(4)),
-		Prior: c.float(5), Tolerance: c.float(6), Restarts: c.int(7), Seed: c.seed(), Threads: c.Threads,
+		Method: train.Method(c.text(3)), Normalize: normalization(c.args[4]), Priors: floats(c.args[5]), Tolerance: c.float(6), Restarts: c.int(7),
+		BurnIn: -1, Anneal: floats(c.args[9]), StartEM: c.int(10), Metropolis: c.flag(11), Seed: c.seed(), Threads: c.Threads,
 		Skipped: func(example int) { skipped = append(skipped, Int(example+1)) },
 		Warn:    func(warning error) { warn("%v", warning) },
+	}
+	if o.Iterations = o.Method.DefaultIterations(); c.args[2] != nil {
+		o.Iterations = c.int(2)
+	}
+	if c.args[8] != nil {
+		o.BurnIn = c.count(8)
 	}
 	done := func() {}
 	if c.Watch != nil {
@@ -157,10 +186,18 @@ func runTrain(c *call) Value {
 }
 
 func runWithWeights(c *call) Value {
-	m, given := c.machine(), c.items(1)
-	if len(given) != m.Written {
-		c.failf("the machine has %s, and there are %s", diag.Plural(m.Written, "rule"), diag.Plural(len(given), "weight"))
+	given, rules := c.items(1), c.machine().Size().Rules
+	if len(given) != rules {
+		c.failf("the machine has %s, and there are %s", diag.Plural(rules, "rule"), diag.Plural(len(given), "weight"))
 	}
+	return Machine{c.machine().EachStage(func(m *ir.Machine) *ir.Machine {
+		own := given[:m.Written]
+		given = given[m.Written:]
+		return c.withWeights(m, own)
+	})}
+}
+
+func (c *call) withWeights(m *ir.Machine, given []Value) *ir.Machine {
 	weights, ties := slices.Clone(m.Weights), map[int32]weight.W{}
 	for r, value := range given {
 		weights[r] = c.weightOf(c.at, value)
@@ -170,7 +207,7 @@ func runWithWeights(c *call) Value {
 		}
 		ties[tie] = weights[r]
 	}
-	return Machine{m.WithWeights(weights)}
+	return m.WithWeights(weights)
 }
 
 func (in *interpreter) weightOf(at diag.Span, value Value) weight.W {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tgl-lang/tgl/internal/algebra"
 	"github.com/tgl-lang/tgl/internal/compile"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
@@ -45,11 +46,12 @@ func treeBuiltins() []builtin {
 			example: `list(words("a b"))`, shows: `["a", "b"]`,
 			run: func(c *call) Value { return list(c.items(0)) },
 		},
-		{
+		orMachine(builtin{
 			name: "yield", forms: forms("(t: tree): string"), doc: "A tree's words, from left to right.",
 			example: `yield(tree("(S (NP i) (VP run))"))`, shows: "i run",
 			run: func(c *call) Value { return Words(tree(c).AppendYield(nil)) },
-		},
+		}, "Of a machine, the one that writes the words of its trees: for a tree grammar or a tig, a context-free grammar.",
+			func(source, _ term.Kind) ([2]term.Kind, string) { return [2]term.Kind{source, term.IsString}, "" }, algebra.Yield),
 		{
 			name: "sketch", forms: forms("(t: tree, width: int = 100): text", "(d: derivation): text"),
 			doc:     "A drawing in text, as the prompt shows. A tree wider than `width` columns is drawn as an outline.",
@@ -123,12 +125,14 @@ func runTree(c *call) Value {
 func ruleBuiltins() []builtin {
 	return slices.Concat([]builtin{
 		{
-			name: "rules", forms: forms("(m: machine): [rule]"), doc: "The rules, as written.",
+			name: "rules", forms: forms("(m: machine): [rule]"), doc: "The rules, as written; of a cascade, stage after stage.",
 			example: `rules(sums)[0]`, shows: `add: e -> e "+" e # 0.25`,
 			run: func(c *call) Value {
-				rules := make([]Value, c.machine().Written)
-				for r := range rules {
-					rules[r] = Rule{c.machine(), ir.RuleID(r)}
+				var rules []Value
+				for _, m := range c.machine().AllStages() {
+					for r := range ir.RuleID(m.Written) {
+						rules = append(rules, Rule{m, r})
+					}
 				}
 				return list(rules)
 			},
@@ -138,20 +142,33 @@ func ruleBuiltins() []builtin {
 			example: `states(swap)`, shows: "[q]",
 			run: func(c *call) Value {
 				var states []Value
-				for q := ir.Root + 1; int(q) < c.machine().States.Len(); q++ {
-					states = append(states, State(c.machine().States.Text(q)))
+				for _, m := range c.machine().AllStages() {
+					states = append(states, listOf(m.WrittenStates(), func(q ir.State) State { return State(m.StateName(q)) }).Items...)
 				}
 				return list(states)
 			},
 		},
 		{
-			name: "starts", forms: forms("(m: machine): [(state, float)]"), doc: "The start states, with their weights.",
+			name: "starts", forms: forms("(m: machine): [(state, float)]"), doc: "The start states, or the final ones of a butat or an mbot, with their weights.",
 			example: `starts(sums)`, shows: "[(e, 1)]",
 			run: func(c *call) Value {
-				m := c.machine()
+				m := c.machine().AllStages()[0]
 				return listOf(m.Starts(), func(r ir.RuleID) *Seq {
-					return tuple(State(m.States.Text(m.StartState(r))), Float(m.Weights[r].Float()))
+					return tuple(State(m.StateName(m.StartState(r))), Float(m.Weights[r].Float()))
 				})
+			},
+		},
+		{
+			name: "finals", forms: forms("(m: machine): [(state, float)]"), doc: "The final states of an fst, with their weights.",
+			example: `finals(fst { start s; final s # 0.5 })`, shows: "[(s, 0.5)]",
+			run: func(c *call) Value {
+				var finals []Value
+				for m, r := c.machine(), ir.RuleID(c.machine().Written); int(r) < len(m.Rules); r++ {
+					if m.IsFinal(r) {
+						finals = append(finals, tuple(State(m.StateName(m.Rules[r].Head)), Float(m.Weights[r].Float())))
+					}
+				}
+				return list(finals)
 			},
 		},
 		{
@@ -166,16 +183,25 @@ func ruleBuiltins() []builtin {
 			run: func(c *call) Value { return &Term{Variable: c.word(c.text(0)), Label: c.text(1), State: c.text(2)} },
 		},
 		{
-			name: "link", forms: forms("(state: text, number: int): term"), doc: "A linked state of an scfg, to splice.",
+			name: "link", forms: forms("(state: text, number: int): term"), doc: "A linked state of an scfg, or a substitution site, to splice. On a side of strings the state is empty.",
 			example: `link("X", 1)`, shows: "X[1]",
-			run: func(c *call) Value { return &Term{State: c.word(c.text(0)), Link: strconv.Itoa(c.int(1))} },
+			run: func(c *call) Value { return &Term{State: c.text(0), Link: strconv.Itoa(c.int(1))} },
 		},
 		{
-			name: "node", forms: forms("(label: text, children: [term]): term"), doc: "A node over other terms, to splice. With no children it is a word.",
+			name: "foot", forms: forms(`(label: text = ""): term`), doc: "A foot, to splice. On a side of strings it has no label.",
+			example: `node("VP", ["often", foot("VP")], sites: ["a"])`, shows: `VP[a]("often" VP*)`,
+			run: func(c *call) Value { return &Term{Label: c.text(0), Foot: true} },
+		},
+		{
+			name: "node", forms: forms("(label: text, children: [term], sites: [text] = []): term"),
+			doc:     "A node over other terms, to splice, with the links of its adjoining sites. With no children it is a word.",
 			example: `node("PP", ["of", state("np")])`, shows: `PP("of" np)`,
 			run: func(c *call) Value {
 				if len(c.items(1)) == 0 {
 					return Text(c.word(c.text(0)))
+				}
+				if sites := c.strings(2); len(sites) > 0 {
+					return &Term{Label: c.text(0), Children: c.items(1), Sites: sites}
 				}
 				return &Term{Label: c.word(c.text(0)), Children: c.items(1)}
 			},

@@ -59,7 +59,7 @@ func Open(path, formatName string, o Options) (*File, error) {
 		return nil, err
 	}
 	var report diag.List
-	if f.machine, err = formats.Read(source, format, formatName != "", &report); err != nil {
+	if f.machine, err = formats.Read(source, format, formatName != "", o.Encoding, &report); err != nil {
 		return nil, err
 	}
 	return f, o.deliver(&report)

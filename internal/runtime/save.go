@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"os"
+	"slices"
 
 	"github.com/tgl-lang/tgl/internal/artifact"
 	"github.com/tgl-lang/tgl/internal/formats"
@@ -20,7 +22,7 @@ func OutputFormat(name, path string) (formats.Format, error) {
 	case path == textio.Standard || textio.Extension(path) == "":
 		return formats.Source, nil
 	}
-	return format, fmt.Errorf("the extension of %s names no format; use .tgl, .tglc, .rtg, .cfg, .xr or .xrs, or name one of %s", path, formats.Names())
+	return format, fmt.Errorf("the extension of %s names no format; use one of %s, or name one of %s", path, formats.Extensions(), formats.Names())
 }
 
 // SaveMachine writes a machine to a file. Only other tools' formats take o.Encoding.
@@ -35,26 +37,36 @@ func SaveMachine(m *ir.Machine, path, formatName string, o Options) error {
 	if format == formats.Source || format == formats.Artifact {
 		o.Encoding = ""
 	}
-	return textio.WriteFile(path, o.Encoding, func(w *bufio.Writer) error {
+	if m.Kind == ir.Cascade {
+		stages := slices.Clone(m.Stages)
+		for i, name := range formats.StageNames(m, map[string]bool{}) {
+			stages[i] = stages[i].Named(name)
+		}
+		m = ir.NewCascade(m.Name, stages...)
+	}
+	err = textio.WriteFile(path, o.Encoding, func(w *bufio.Writer) error {
 		if format == formats.Artifact {
 			return artifact.WriteMachine(w, m)
 		}
 		return formats.Write(w, m, format, o.warn)
 	})
+	if info, _ := os.Stat(path); err == nil && format == formats.OpenFst && path != textio.Standard && info != nil && info.Mode().IsRegular() {
+		return formats.WriteSymbols(m, path, o.Encoding)
+	}
+	return err
 }
 
 // WriteMachines writes all of the file's machines as source.
 func (f *File) WriteMachines(ctx context.Context, path string, o Options) error {
 	return textio.WriteFile(path, "", func(w *bufio.Writer) error {
+		source := formats.NewSourceWriter(w, o.warn, f.MachineNames())
 		for i, name := range f.MachineNames() {
 			m, err := f.Machine(ctx, name, o)
 			if err != nil {
 				return err
 			}
 			w.WriteString("\n"[:min(i, 1)])
-			if err := formats.Write(w, m, formats.Source, o.warn); err != nil {
-				return err
-			}
+			source.Write(m)
 		}
 		return nil
 	})

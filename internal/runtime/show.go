@@ -70,13 +70,14 @@ func appendValue(dst []byte, value Value, limit int) []byte {
 	case Tree:
 		return v.AppendPenn(dst)
 	case Derivation:
-		return v.machine.RuleTree(v.Derivation, v.machine.RuleName).AppendPenn(dst)
+		return v.machine.NameTree(v.Derivation).AppendPenn(dst)
 	case Rule:
 		return append(dst, v.text()...)
 	case *Term:
 		return v.appendTo(dst)
 	case Machine:
-		return fmt.Appendf(dst, "<%s: %s, %s, %s>", strings.TrimSpace(v.Kind.String()+" "+v.Name), v.Type(), diag.Plural(v.States.Len()-1, "state"), diag.Plural(v.Written, "rule"))
+		size := v.Size()
+		return fmt.Appendf(dst, "<%s: %s, %s, %s>", strings.TrimSpace(v.Kind.String()+" "+v.Name), v.Type(), diag.Plural(size.States, "state"), diag.Plural(size.Rules, "rule"))
 	case *Forest:
 		return fmt.Appendf(dst, "<forest: %s, %s>", diag.Plural(v.Nodes()-1, "node"), diag.Plural(len(v.Edges), "edge"))
 	case *Closure:
@@ -119,32 +120,15 @@ func appendItems(dst []byte, brackets string, count, limit int, item func([]byte
 	return append(dst, brackets[1])
 }
 
-func (t *Term) appendTo(dst []byte) []byte {
-	switch {
-	case len(t.Children) > 0:
-		dst = append(term.AppendLabel(dst, t.Label), '(')
-		for _, child := range t.Children {
-			dst = append(appendValue(dst, child, -1), ' ')
-		}
-		return append(dst[:len(dst)-1], ')')
-	case t.Link != "":
-		return fmt.Appendf(term.AppendName(dst, t.State), "[%s]", t.Link)
-	case t.State != "":
-		dst = append(term.AppendName(dst, t.State), '.')
-	}
-	if dst = append(dst, t.Variable...); t.Label != "" {
-		dst = term.AppendLabel(append(dst, ':'), t.Label)
-	}
-	return dst
-}
-
 // sketch draws a tree, or a derivation with its rules. It reports false for any other value.
 func sketch(value Value, width int) (string, bool) {
 	switch v := value.(type) {
 	case Tree:
 		return draw.Tree(v.Tree, width), true
 	case Derivation:
-		return draw.Outline(v.machine.RuleTree(v.Derivation, func(r ir.RuleID) string { return Rule{v.machine, r}.text() })), true
+		return draw.Outline(v.machine.RuleTree(v.Derivation, func(r ir.RuleID, address string) string {
+			return strings.TrimPrefix("@"+address+" ", "@ ") + Rule{v.machine, r}.text()
+		})), true
 	}
 	return "", false
 }
@@ -173,6 +157,9 @@ func display(value Value, width int) string {
 	case Machine:
 		for r := range ir.RuleID(min(v.Written, shownItems)) {
 			rows = append(rows, "  "+Brief(Rule{v.Machine, r}, width-3))
+		}
+		for _, stage := range v.Stages {
+			rows = append(rows, "  "+Brief(Machine{stage}, width-3))
 		}
 		rows, count = append([]string{line}, rows...), v.Written+1
 	case *Seq:

@@ -51,7 +51,8 @@ type (
 	// Forest remembers what it was derived from, so that it can be derived again under other weights.
 	Forest struct {
 		*engine.Forest
-		source, target term.Value
+		observation
+		pruned bool
 	}
 	Derivation struct {
 		machine *ir.Machine
@@ -61,9 +62,12 @@ type (
 		machine *ir.Machine
 		id      ir.RuleID
 	}
-	// Term is a piece of a rule: a node if it has children, else a variable or a linked state.
+	// Term is a piece of a rule: a variable, a foot, a linked state, or else a node.
 	Term struct {
 		Label, State, Variable, Link string
+		Mark                         string // after a slash
+		Sites                        []string
+		Foot                         bool
 		Children                     []Value
 	}
 	// Closure is a function, with the variables that it took from around it.
@@ -187,7 +191,7 @@ func partsOf(value Value) []Value {
 	case Tree:
 		return append([]Value{Text(v.Label)}, subtrees(v.Tree).Items...)
 	case *Term:
-		return append([]Value{Text(v.Label), Text(v.State), Text(v.Variable), Text(v.Link)}, v.Children...)
+		return append([]Value{Text(v.Label), Text(v.State), Text(v.Variable), Text(v.Link), Text(v.Mark), Words(v.Sites), Bool(v.Foot)}, v.Children...)
 	case Derivation:
 		return append([]Value{Rule{v.machine, v.Rule}}, v.children().Items...)
 	case *Map:
@@ -212,7 +216,7 @@ func subtrees(t *term.Tree) *Seq {
 }
 
 func (d Derivation) children() *Seq {
-	return listOf(d.Children, func(child *ir.Derivation) Derivation { return Derivation{d.machine, child} })
+	return listOf(d.machine.Below(d.Derivation), func(a ir.Attachment) Derivation { return Derivation{d.machine, a.Derivation} })
 }
 
 func (m *Map) entries() []Value {

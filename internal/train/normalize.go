@@ -1,23 +1,11 @@
 package train
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
-	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
-)
-
-// Normalization says which rules' weights sum to 1.
-type Normalization string
-
-// The normalizations. A grammar has no source, so for it they are all the same.
-const (
-	ByState   Normalization = "state"   // rules with one head
-	ByRoot    Normalization = "root"    // and one root label in the source pattern
-	ByPattern Normalization = "pattern" // and one whole source side
 )
 
 // floor is the mass that a group's free rules keep when ties and locks have taken it all.
@@ -25,14 +13,12 @@ const floor = 1e-9
 
 // normalizer is the M-step: it turns counts into weights.
 type normalizer struct {
-	m      *ir.Machine
-	groups []int32 // by rule
-	ties   []int32 // by rule: its tie, or -1
-	locked []bool  // by rule; one locked member locks a whole tie
+	*groups
 
 	byGroup  []groupSums
 	byTie    []tieSums
-	overfull func(ir.RuleID) // is told of a rule in a group that ties and locks overfill
+	counts   []weight.W
+	overfull func(int32) // is told of a parameter in a group that ties and locks overfill
 }
 
 type groupSums struct {
@@ -53,48 +39,23 @@ func (t tieSums) weight() weight.W {
 	return t.count.Div(t.total).Writable()
 }
 
-func newNormalizer(m *ir.Machine, by Normalization, overfull func(ir.RuleID)) *normalizer {
-	rules := len(m.Rules)
-	n := &normalizer{m: m, groups: make([]int32, rules), ties: make([]int32, rules), locked: make([]bool, rules), overfull: overfull}
-	var groups flat.Table[int32]
-	var key []int32
-	ties, lockedTies := map[int32]int32{}, map[int32]bool{}
-	for r := range ir.RuleID(rules) {
-		key = appendGroupKey(key[:0], m, r, by)
-		note := m.NoteOf(r)
-		n.groups[r], n.ties[r], n.locked[r] = groups.Add(key), -1, note.Locked != 0
-		if note.Tie != 0 {
-			if _, known := ties[note.Tie]; !known {
-				ties[note.Tie] = int32(len(ties))
-			}
-			n.ties[r] = ties[note.Tie]
-			lockedTies[n.ties[r]] = lockedTies[n.ties[r]] || n.locked[r]
-		}
-	}
-	for r, tie := range n.ties {
-		n.locked[r] = n.locked[r] || tie >= 0 && lockedTies[tie]
-	}
-	n.byGroup, n.byTie = make([]groupSums, groups.Len()), make([]tieSums, len(ties))
-	return n
+func newNormalizer(g *groups, overfull func(int32)) *normalizer {
+	return &normalizer{groups: g, byGroup: make([]groupSums, g.groupCount), byTie: make([]tieSums, g.tieCount), overfull: overfull}
 }
 
-func appendGroupKey(key []int32, m *ir.Machine, r ir.RuleID, by Normalization) []int32 {
-	key = append(key, m.Rules[r].Head)
-	switch {
-	case m.IsHidden(r):
-	case by == ByRoot && m.Sides[ir.Source] == term.IsTree:
-		key = append(key, m.Template(r, ir.Source)[0].Symbol)
-	case by == ByPattern:
-		key = append(key, m.Rules[r].Templates[ir.Source])
-		if m.Sides[ir.Source] == term.IsString { // where the states are part of the source side
-			base := len(key)
-			key = append(key, make([]int32, len(m.Children(r)))...)
-			for _, child := range m.Children(r) {
-				key[base+int(child.Reads)] = child.State
-			}
-		}
+// updater returns the M-step that first adds its stage's prior to each count.
+func (n *normalizer) updater(prior func(stage int) float64) func(counts []float64, before []weight.W) []weight.W {
+	priors := make([]float64, slices.Max(append([]int32{0}, n.stages...))+1)
+	for stage := range priors {
+		priors[stage] = prior(stage)
 	}
-	return key
+	return func(counts []float64, before []weight.W) []weight.W {
+		n.counts = flat.Sized(n.counts, len(counts))
+		for p, count := range counts {
+			n.counts[p] = weight.Of(min(count+priors[n.stages[p]], 1e308))
+		}
+		return n.weights(n.counts, before)
+	}
 }
 
 // weights returns the weights that counts call for. A tie weighs its members'
@@ -104,7 +65,7 @@ func (n *normalizer) weights(counts, before []weight.W) []weight.W {
 	clear(n.byGroup)
 	clear(n.byTie)
 	for r, count := range counts {
-		g := &n.byGroup[n.groups[r]]
+		g := &n.byGroup[n.groupOf[r]]
 		g.total = g.total.Add(count)
 		if n.ties[r] < 0 && !n.locked[r] {
 			g.free, g.freeBefore = g.free.Add(count), g.freeBefore.Add(before[r])
@@ -113,7 +74,7 @@ func (n *normalizer) weights(counts, before []weight.W) []weight.W {
 	for r, tie := range n.ties {
 		if tie >= 0 {
 			t := &n.byTie[tie]
-			t.count, t.total = t.count.Add(counts[r]), t.total.Add(n.byGroup[n.groups[r]].total)
+			t.count, t.total = t.count.Add(counts[r]), t.total.Add(n.byGroup[n.groupOf[r]].total)
 			t.before, t.members = t.before.Add(before[r]), t.members+1
 		}
 	}
@@ -123,20 +84,20 @@ func (n *normalizer) weights(counts, before []weight.W) []weight.W {
 			after[r] = n.byTie[tie].weight()
 		}
 		if tie >= 0 || n.locked[r] {
-			n.byGroup[n.groups[r]].fixed += after[r].Float()
+			n.byGroup[n.groupOf[r]].fixed += after[r].Float()
 		}
 	}
 	for r, tie := range n.ties {
 		if tie >= 0 || n.locked[r] {
 			continue
 		}
-		g := &n.byGroup[n.groups[r]]
+		g := &n.byGroup[n.groupOf[r]]
 		share, whole, left := counts[r], g.free, max(1-g.fixed, floor)
 		if whole.IsZero() {
 			share, whole, left = before[r], g.freeBefore, max(1-g.fixed, 0)
 		}
 		if g.fixed > 1+floor {
-			n.overfull(ir.RuleID(r))
+			n.overfull(int32(r))
 			left = floor
 		}
 		if !whole.IsZero() {
@@ -148,10 +109,10 @@ func (n *normalizer) weights(counts, before []weight.W) []weight.W {
 
 // initial returns the weights that training starts from. As in the peers, each
 // group is scaled by itself, and ties take hold at the first update.
-func (n *normalizer) initial() []weight.W {
-	untied := *n
+func (n *normalizer) initial(written []weight.W) []weight.W {
+	untied := *n.groups
 	untied.ties = flat.Filled([]int32(nil), len(n.ties), -1)
-	return untied.weights(n.m.Weights, n.m.Weights)
+	return newNormalizer(&untied, n.overfull).weights(written, written)
 }
 
 // Normalize returns m with each group's weights scaled to sum to 1, ties included.
@@ -159,12 +120,6 @@ func Normalize(m *ir.Machine, by Normalization) (*ir.Machine, error) {
 	if err := by.check(); err != nil {
 		return nil, err
 	}
-	return m.WithWeights(newNormalizer(m, by, func(ir.RuleID) {}).weights(m.Weights, m.Weights)), nil
-}
-
-func (by Normalization) check() error {
-	if by != ByState && by != ByRoot && by != ByPattern {
-		return fmt.Errorf("unknown normalization %q; use state, root or pattern", by)
-	}
-	return nil
+	written := m.Parameters()
+	return m.WithParameters(newNormalizer(newGroups(m, by), func(int32) {}).weights(written, written)), nil
 }

@@ -1,70 +1,22 @@
-// Package train fits a machine's weights to examples, by EM (algorithm 3 of
-// Graehl, Knight and May 2008) or Viterbi training. It works on forests, so it
-// is the same for every kind of machine.
+// Package train fits the weights of a machine or a cascade to examples: by EM
+// (algorithm 3 of Graehl, Knight and May 2008), by Viterbi training, or by the
+// Bayesian methods of Chiang, Graehl, Knight, Pauls and Ravi (2010). It works
+// on forests, so it is the same for every kind of machine.
 package train
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
-
-// Method is how counts are taken from a forest.
-type Method string
-
-// The methods.
-const (
-	EM      Method = "em"      // expected over all derivations
-	Viterbi Method = "viterbi" // from the best derivation
-)
-
-// Options control training. Start from Defaults.
-type Options struct {
-	Method     Method
-	Normalize  Normalization
-	Iterations int
-	// Tolerance ends a run once the log-likelihood changes by less than this share of itself.
-	Tolerance float64
-	// Prior is a count added to every rule.
-	Prior float64
-	// Restarts is the number of further runs, from random weights. The most likely run wins.
-	Restarts int
-	Seed     uint64
-	Threads  int
-
-	// These are optional, and never called at once, except Derived with itself.
-	Derived  func()            // an example's forest is ready
-	Skipped  func(example int) // it has no derivation
-	Iterated func(Step)
-	Warn     func(error)
-}
-
-// Defaults are the options that the command, the builtin and the Go API start from.
-func Defaults() Options {
-	return Options{Method: EM, Normalize: ByState, Iterations: 20, Tolerance: 1e-8, Seed: 1}
-}
-
-// Check reports an option that makes no sense.
-func (o Options) Check() error {
-	switch {
-	case o.Method != EM && o.Method != Viterbi:
-		return fmt.Errorf("unknown method %q; use em or viterbi", o.Method)
-	case o.Iterations < 0 || o.Restarts < 0:
-		return errors.New("iterations and restarts cannot be negative")
-	case !(o.Tolerance >= 0):
-		return errors.New("the tolerance is a number, 0 or more")
-	case !(o.Prior >= 0) || math.IsInf(o.Prior, 0):
-		return errors.New("the prior is a count, finite and not negative")
-	}
-	return o.Normalize.check()
-}
 
 // Step is the state of a run after some updates.
 type Step struct {
@@ -73,7 +25,7 @@ type Step struct {
 	LogProb   float64
 }
 
-// Outcome is a trained machine and where it came from.
+// Outcome is a trained machine and where it came from. Its LogProb is what its run was chosen by.
 type Outcome struct {
 	Machine *ir.Machine
 	Step
@@ -88,57 +40,116 @@ type ExampleError struct {
 func (e *ExampleError) Error() string { return fmt.Sprintf("example %d: %v", e.Example+1, e.Err) }
 func (e *ExampleError) Unwrap() error { return e.Err }
 
+// run is how one restart ended.
+type run struct {
+	weights    []weight.W
+	iterations int
+	logProb    float64
+}
+
+type trainer struct {
+	Options
+	m         *ir.Machine
+	groups    *groups
+	dirichlet *dirichlet // for the Bayesian methods
+	initial   []weight.W
+	items     []item
+
+	// Runs end in any order, but are reported in theirs.
+	mutex    sync.Mutex
+	held     map[int][]Step
+	ended    map[int]bool
+	reported int
+	warned   bool
+	best     run
+	chosen   int
+}
+
 // Train builds each example's forest once, and then iterates in time linear in
 // their size. The result does not depend on the number of threads.
 func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Options) (Outcome, error) {
-	if err := o.Check(); err != nil {
-		return Outcome{}, err
-	}
-	warned := o.Warn == nil
-	n := newNormalizer(m, o.Normalize, func(r ir.RuleID) {
-		if !warned {
-			o.Warn(fmt.Errorf("tied and locked rules take more than all the weight of the group of %s; its free rules share %g", m.Describe(r), floor))
-		}
-		warned = true
-	})
-	initial := n.initial()
-	c, err := newCorpus(ctx, m.WithWeights(initial), examples, o)
+	err := cmp.Or(o.Check(), o.CheckStages(len(m.AllStages())))
 	if err != nil {
 		return Outcome{}, err
 	}
-	var best Outcome
-	for restart := 0; restart <= o.Restarts; restart++ {
-		weights := initial
-		if restart > 0 {
-			weights = n.randomized(initial, rand.New(rand.NewPCG(o.Seed, uint64(restart))))
-		}
-		outcome, err := run(ctx, c, n, weights, restart, o)
-		if err != nil {
+	t := &trainer{Options: o, m: m, groups: newGroups(m, o.Normalize), held: map[int][]Step{}, ended: map[int]bool{}, chosen: -1}
+	if t.initial = t.newNormalizer().initial(m.Parameters()); o.Method.isBayesian() {
+		if t.dirichlet, err = newDirichlet(m, t.groups, t.initial, o); err != nil {
 			return Outcome{}, err
-		}
-		if restart == 0 || outcome.LogProb > best.LogProb {
-			best = outcome
 		}
 	}
-	return best, nil
+	if t.items, err = deriveAll(ctx, m.WithParameters(t.initial), examples, o); err != nil {
+		return Outcome{}, err
+	}
+	// With enough runs each takes one thread, and else they take turns with all.
+	across, within := 1, parallel.Threads(o.Threads)
+	if o.Restarts+1 >= 2*within || o.Method == Gibbs && o.Restarts > 0 {
+		across, within = within, 1
+	}
+	err = parallel.For(ctx, across, o.Restarts+1, func(_, restart int) error {
+		r, err := t.run(ctx, restart, within)
+		if err == nil {
+			t.end(restart, r)
+		}
+		return err
+	})
+	if err != nil {
+		return Outcome{}, err
+	}
+	return Outcome{m.WithParameters(t.best.weights), Step{t.chosen, t.best.iterations, t.best.logProb}}, nil
 }
 
-func run(ctx context.Context, c *corpus, n *normalizer, weights []weight.W, restart int, o Options) (Outcome, error) {
-	previous := math.NaN()
-	for iteration := 0; ; iteration++ {
-		last := iteration == o.Iterations
-		logProb, err := c.estimate(ctx, weights, !last)
-		if err != nil {
-			return Outcome{}, err
+func (t *trainer) run(ctx context.Context, restart, threads int) (run, error) {
+	n, e, weights := t.newNormalizer(), newEstimator(t.m, t.items, threads), t.initial
+	rng := rand.New(rand.NewPCG(t.Seed, uint64(restart)))
+	if restart > 0 && (t.Method != Gibbs || t.StartEM > 0) {
+		weights = n.randomized(weights, rng)
+	}
+	report := func(iteration int, logProb float64) { t.report(Step{restart, iteration, logProb}) }
+	switch t.Method {
+	case VB:
+		return e.iterate(ctx, weights, t.Options, t.dirichlet.variational, report)
+	case Gibbs:
+		return t.sample(ctx, e, n, weights, rng, report)
+	}
+	return e.iterate(ctx, weights, t.Options, n.updater(t.prior), report)
+}
+
+func (t *trainer) newNormalizer() *normalizer {
+	return newNormalizer(t.groups, func(parameter int32) {
+		t.mutex.Lock()
+		defer t.mutex.Unlock()
+		if m, r := t.m.Locate(parameter); !t.warned && t.Warn != nil {
+			t.Warn(fmt.Errorf("tied and locked rules take more than all the weight of the group of %s; its free rules share %g", m.Describe(r), floor))
 		}
-		step := Step{restart, iteration, logProb}
-		if o.Iterated != nil {
-			o.Iterated(step)
+		t.warned = true
+	})
+}
+
+func (t *trainer) report(step Step) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	switch {
+	case t.Iterated == nil:
+	case step.Restart == t.reported:
+		t.Iterated(step)
+	default:
+		t.held[step.Restart] = append(t.held[step.Restart], step)
+	}
+}
+
+func (t *trainer) end(restart int, r run) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if t.chosen < 0 || r.logProb > t.best.logProb || r.logProb == t.best.logProb && restart < t.chosen {
+		t.best, t.chosen = r, restart
+	}
+	for t.ended[restart] = true; t.ended[t.reported]; {
+		t.reported++
+		for _, step := range t.held[t.reported] {
+			t.Iterated(step)
 		}
-		if last || o.Tolerance > 0 && math.Abs(logProb-previous) <= o.Tolerance*math.Abs(logProb) {
-			return Outcome{Machine: n.m.WithWeights(weights), Step: step}, nil
-		}
-		previous, weights = logProb, n.weights(c.sumCounts(o.Prior), weights)
+		delete(t.held, t.reported)
 	}
 }
 
