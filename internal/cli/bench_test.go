@@ -99,3 +99,14 @@ func BenchmarkLargeGrammar(b *testing.B) {
 		})
 	}
 }
+
+func benchmarkTagging(b *testing.B, flags ...string) {
+	benchmark(b, append([]string{"train", realdata.Path(b, "carmel/tagging.fsa"), realdata.Path(b, "carmel/tagging.fst"),
+		"--data", realdata.Path(b, "carmel/tagging.data"), "--data-format", "carmel"}, flags...)...)
+}
+
+func BenchmarkTagByEM(b *testing.B) { benchmarkTagging(b, "--iterations", "200", "--tolerance", "0") }
+
+func BenchmarkTagByGibbs(b *testing.B) {
+	benchmarkTagging(b, "--method", "gibbs", "--prior", "0.01,0.1", "--iterations", "1000")
+}

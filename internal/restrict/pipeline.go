@@ -172,6 +172,9 @@ func (p *pipeline) deriveTrellis(route *route, observed [2]term.Value) (*Forest,
 	if observed[ir.Source].Kind == term.Absent && (observed[ir.Target].Kind != term.Absent || p.within[ir.Source] == nil && p.within[ir.Target] != nil) {
 		end = ir.Target
 	}
+	if len(observed[ir.Target].Words) > len(observed[ir.Source].Words) {
+		end = ir.Target // the longer string leaves fewer choices to the stages
+	}
 	far, w := observed[end.Other()], p.workers[0]
 	l, err := p.fold(end, observed[end], len(p.stages), observed[end].Kind != term.Absent && far.Kind == term.Absent)
 	if err != nil {

@@ -76,6 +76,7 @@ func termFields() []builtin {
 		field("term.label", "text", "A word, a node's label, or the label that a variable demands; else empty.", part(func(t *Term) Value { return Text(t.Label) })),
 		field("term.state", "text", "The state's name, or empty.", part(func(t *Term) Value { return Text(t.State) })),
 		field("term.variable", "text", "A variable's name or an scfg's link; else empty.", part(func(t *Term) Value { return Text(t.Variable + t.Link) })),
+		field("term.sites", "[text]", "The links of a node's adjoining sites.", part(func(t *Term) Value { return texts(t.Sites) })),
 		field("term.children", "[term]", "A node's children.", part(func(t *Term) Value { return list(t.Children) })),
 	}
 }
