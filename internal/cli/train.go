@@ -52,6 +52,7 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.Float64Var(&o.Tolerance, "tolerance", o.Tolerance, "stop when the log-likelihood changes by less than this share of itself; 0 runs all iterations")
 	flags.Float64SliceVar(&o.Priors, "prior", nil, "a `value`, or one for each machine: a count added to every rule, or the concentration of vb and gibbs")
 	flags.Lookup("prior").DefValue = "0; 1 for vb and gibbs"
+	flags.BoolVar(&o.PerRule, "prior-per-rule", false, "multiply the concentration by the number of rules in each group, as Carmel does")
 	flags.IntVar(&o.BurnIn, "burn-in", o.BurnIn, "the sweeps of gibbs before it starts to average")
 	flags.Lookup("burn-in").DefValue = "two fifths of them"
 	flags.Float64SliceVar(&o.Anneal, "anneal", nil, "the first and last `temperature` of gibbs, as in 2,0.08; it then keeps the last sample")

@@ -21,7 +21,7 @@ func trainingBuiltins() []builtin {
 	d := train.Defaults()
 	trainForm := func(prior string) string {
 		return fmt.Sprintf("(m: machine, data: examples, iterations?: int, method: text = %q, normalize?: text, prior?: %s, tolerance: float = %g, restarts: int = 0, "+
-			"burn_in?: int, anneal?: (float, float), start_em: int = 0, metropolis: bool = false, seed?: int): machine", d.Method, prior, d.Tolerance)
+			"burn_in?: int, anneal?: (float, float), start_em: int = 0, metropolis: bool = false, prior_per_rule: bool = false, seed?: int): machine", d.Method, prior, d.Tolerance)
 	}
 	return []builtin{
 		{
@@ -163,7 +163,7 @@ func runTrain(c *call) Value {
 	var skipped []Value
 	o := train.Options{
 		Method: train.Method(c.text(3)), Normalize: normalization(c.args[4]), Priors: floats(c.args[5]), Tolerance: c.float(6), Restarts: c.int(7),
-		BurnIn: -1, Anneal: floats(c.args[9]), StartEM: c.int(10), Metropolis: c.flag(11), Seed: c.seed(), Threads: c.Threads,
+		BurnIn: -1, Anneal: floats(c.args[9]), StartEM: c.int(10), Metropolis: c.flag(11), PerRule: c.flag(12), Seed: c.seed(), Threads: c.Threads,
 		Skipped: func(example int) { skipped = append(skipped, Int(example+1)) },
 		Warn:    func(warning error) { warn("%v", warning) },
 	}

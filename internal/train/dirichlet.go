@@ -57,7 +57,11 @@ func newDirichlet(m *ir.Machine, g *groups, initial []weight.W, o Options) (*dir
 		}
 		first, joins := tied[ties[free[0]]]
 		if !joins {
-			d.pools, sizes = append(d.pools, pool{o.prior(int(g.stages[free[0]])), mass}), append(sizes, len(free))
+			concentration := o.prior(int(g.stages[free[0]]))
+			if o.PerRule {
+				concentration *= float64(len(free))
+			}
+			d.pools, sizes = append(d.pools, pool{concentration, mass}), append(sizes, len(free))
 		}
 		for i, p := range free {
 			e, known := tied[ties[p]]

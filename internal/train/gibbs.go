@@ -206,7 +206,18 @@ func (s *sampler) sweep(ctx context.Context, power float64) error {
 	return ctx.Err()
 }
 
-// sample makes one run. Its first sample is drawn example by example, each seeing the counts of those before.
+// startFromPrior draws the first sample example by example, each seeing the counts of those before.
+// Under a small prior the first few settle much of the run, so each run takes them in an order of its own.
+func (s *sampler) startFromPrior(ctx context.Context, power float64) error {
+	for _, i := range s.rng.Perm(len(s.blocks)) {
+		if err := s.redraw(ctx, &s.blocks[i], power); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// sample makes one run.
 func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weights []weight.W, rng *rand.Rand, report func(int, float64)) (run, error) {
 	s, err := t.newSampler(rng)
 	if err != nil {
@@ -222,7 +233,7 @@ func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weigh
 	if t.StartEM > 0 {
 		err = s.startFromEM(ctx, e, n, weights)
 	} else {
-		err = s.sweep(ctx, t.power(1))
+		err = s.startFromPrior(ctx, t.power(1))
 	}
 	burnIn := t.BurnIn
 	if len(t.Anneal) > 0 {

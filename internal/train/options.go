@@ -44,6 +44,8 @@ type Options struct {
 	// Priors has a value for each stage, or one for all, or none. For EM and
 	// Viterbi it is a count added to every rule, and else the concentration, which defaults to 1.
 	Priors []float64
+	// PerRule multiplies the concentration of VB and Gibbs by the number of rules in each group, as Carmel does.
+	PerRule bool
 	// Restarts is the number of further runs, from random weights or samples. The most likely run wins.
 	Restarts int
 	Seed     uint64
@@ -86,6 +88,8 @@ func (o Options) Check() error {
 		return errors.New("the prior is a count, finite and not negative")
 	case o.Method.isBayesian() && !all(o.Priors, positive):
 		return fmt.Errorf("the prior of %s is a concentration, which is above 0", o.Method)
+	case o.PerRule && !o.Method.isBayesian():
+		return fmt.Errorf("the prior of %s is always a count for each rule", o.Method)
 	case o.Method != Gibbs && (o.BurnIn >= 0 || len(o.Anneal) > 0 || o.StartEM > 0 || o.Metropolis):
 		return errors.New("burn-in, annealing, a start from EM and the Metropolis-Hastings correction belong to the method gibbs")
 	case len(o.Anneal) > 0 && (len(o.Anneal) != 2 || !all(o.Anneal, positive)):
