@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -26,7 +27,7 @@ func mustRun(b *testing.B, args ...string) {
 	stdout := os.Stdout
 	defer func() { os.Stdout = stdout; sink.Close() }()
 	os.Stdout = sink
-	if status := Main(append(args, "--quiet")); status != statusOK {
+	if status := Main(append([]string{"--quiet"}, args...)); status != statusOK {
 		b.Fatalf("tgl %v: status %d", args, status)
 	}
 }
@@ -79,10 +80,7 @@ func writeRuleTable(b *testing.B, path string, rules int) {
 
 // BenchmarkLargeGrammar keeps its files in $TGL_BENCH_DIR, if that is set, for timing whole processes.
 func BenchmarkLargeGrammar(b *testing.B) {
-	folder := os.Getenv("TGL_BENCH_DIR")
-	if folder == "" {
-		folder = b.TempDir()
-	}
+	folder := cmp.Or(os.Getenv("TGL_BENCH_DIR"), b.TempDir())
 	query := filepath.Join(folder, "query.txt")
 	if err := os.WriteFile(query, []byte("(S (A a) (A a))\n"), 0o666); err != nil {
 		b.Fatal(err)
@@ -109,4 +107,15 @@ func BenchmarkTagByEM(b *testing.B) { benchmarkTagging(b, "--iterations", "200",
 
 func BenchmarkTagByGibbs(b *testing.B) {
 	benchmarkTagging(b, "--method", "gibbs", "--prior", "0.01,0.1", "--iterations", "1000")
+}
+
+// BenchmarkParseWithTIGs keeps its grammars in $TGL_BENCH_DIR, if that is set.
+func BenchmarkParseWithTIGs(b *testing.B) {
+	folder := cmp.Or(os.Getenv("TGL_BENCH_DIR"), b.TempDir())
+	mustRun(b, "run", "testdata/treebank_grammars.tgl", realdata.Path(b, "enja/train.tree"), folder)
+	for _, name := range []string{"cfg", "anchored", "flat"} {
+		b.Run(name, func(b *testing.B) {
+			benchmark(b, "decode", filepath.Join(folder, name+".tglc"), "--input-format", "words", "--input", realdata.Path(b, "enja/test.en"))
+		})
+	}
 }

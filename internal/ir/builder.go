@@ -194,6 +194,9 @@ func (b *Builder) Add(d *Draft) {
 	b.Written++
 }
 
+// AddWeight raises the weight of a rule that Add appended.
+func (b *Builder) AddWeight(r RuleID, w weight.W) { b.weights[r] = b.weights[r].Add(w).Writable() }
+
 func (b *Builder) add(d *Draft) {
 	b.AllChildren = flat.Push(b.AllChildren, d.Children...)
 	rule := Rule{Head: d.Head, ChildrenTo: int32(len(b.AllChildren)), Note: b.note(d), Line: int32(d.Line)}

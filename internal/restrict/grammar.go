@@ -40,7 +40,7 @@ func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
 	case v == ShowSource && f.Observed[ir.Source] == term.IsTree && m.FirstMustAgree() >= 0:
 		return nil, fmt.Errorf("the source was given, and the rule %s copies it: ask for the target or the rules", m.Describe(m.FirstMustAgree()))
 	}
-	w := grammarWriter{Forest: f, view: v, builder: ir.NewBuilder(ir.Grammar, term.Absent, v.Kind(m.Sides), ""), states: map[int32]ir.State{}}
+	w := grammarWriter{Forest: f, view: v, builder: ir.NewBuilder(ir.Grammar, term.Absent, v.Kind(m.Sides), ""), states: map[int32]ir.State{}, written: map[string]ir.RuleID{}}
 	switch rules := f.spelledOut(); {
 	case v == ShowRules:
 		w.keepGlue = f.route == nil && rules > max(alwaysSpelled, 10*float64(len(f.Edges)))
@@ -150,6 +150,7 @@ type grammarWriter struct {
 	keepGlue bool
 	builder  *ir.Builder
 	states   map[int32]ir.State
+	written  map[string]ir.RuleID
 	pending  []int32
 	inside   []weight.W
 	draft    ir.Draft
@@ -214,9 +215,24 @@ func (w *grammarWriter) addRule(ctx context.Context, head, label int32, pieces [
 		w.builder.AddStart(d.Children[0].State, d.Weight)
 	} else {
 		d.Head = w.state(head)
-		w.builder.Add(d)
+		w.add(d)
 	}
 	return nil
+}
+
+// add joins the rules of a cascade that differ only in what other stages did, as nothing shows that.
+func (w *grammarWriter) add(d *ir.Draft) {
+	if w.route == nil || w.view == ShowRules {
+		w.builder.Add(d)
+		return
+	}
+	key := fmt.Sprint(d.Head, d.Templates[ir.Target], d.Children)
+	if rule, known := w.written[key]; known {
+		w.builder.AddWeight(rule, d.Weight)
+		return
+	}
+	w.written[key] = ir.RuleID(len(w.builder.Rules))
+	w.builder.Add(d)
 }
 
 func (w *grammarWriter) unshownSums(ctx context.Context) ([]weight.W, error) {
