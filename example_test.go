@@ -123,3 +123,10 @@ func ExampleMachine_Compose() {
 	fmt.Printf("%.2f\n", math.Exp(must(must(strings.Derive(ctx, nil, tgl.Words{"neru", "neko"})).LogWeight(ctx))))
 	// Output: 0.75
 }
+
+func ExampleMachine_Then() {
+	ctx, cascade := context.Background(), must(machine("sentences").Then(machine("reverse")))
+	trained := must(cascade.Train(ctx, []tgl.Example{{Target: tgl.Words{"neru", "neko"}}}, tgl.TrainOptions{}))
+	fmt.Println(len(trained.Stages()), must(must(trained.Derive(ctx, nil, tgl.Words{"neru", "neko"})).Count(ctx)))
+	// Output: 2 1
+}

@@ -71,6 +71,12 @@ func backward(ctx context.Context, m, g *ir.Machine) (*ir.Machine, error) {
 	if err != nil {
 		return nil, err
 	}
+	if m.IsRightLinear() && !g.IsRightLinear() { // the grammar gives the result its shape
+		if m, err = Invert(ctx, m); err != nil {
+			return nil, err
+		}
+		return composeStrings(ctx, g, m)
+	}
 	return image(ctx, m, g, ir.Source)
 }
 

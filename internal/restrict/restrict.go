@@ -36,6 +36,7 @@ type Restrictor struct {
 	m         *ir.Machine
 	ctx       context.Context
 	sentences [2]sentence
+	outlines  [2]outlines
 	graphs    [2]graph // stages write to them in turn
 	turn      int
 	items     flat.Pairs
@@ -118,7 +119,9 @@ func (r *Restrictor) restrict(observed [2]observation) (*Forest, error) {
 	}
 	r.observed = observed
 	for side, o := range observed {
+		r.outlines[side].given = false
 		if o.Kind == term.IsTree && !m.IsPlain(ir.Side(side)) { // its words still rule out most rules
+			r.outlines[side].load(m, o.Tree)
 			o.Value = term.OfWords(o.Yield())
 		}
 		r.sentences[side].load(m, o.Value)
@@ -254,10 +257,13 @@ func (r *Restrictor) check(size int) error {
 	return r.ctx.Err()
 }
 
-// admits reports whether a rule has weight, and no word that an observed string lacks.
+// admits reports whether a rule has weight, and no word or outline that an observation lacks.
 func (r *Restrictor) admits(rule ir.RuleID) bool {
 	for side := range r.sentences {
 		if s := &r.sentences[side]; s.given {
+			if !r.outlines[side].admit(r.m, rule, ir.Side(side)) {
+				return false
+			}
 			for _, t := range r.m.Template(rule, ir.Side(side)) {
 				if t.IsWord() && s.numbers[t.Symbol] == 0 {
 					return false
