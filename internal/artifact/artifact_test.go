@@ -17,8 +17,13 @@ import (
 const stored = "testdata/version1.tglc"
 
 func TestVersion1KeepsOpening(t *testing.T) {
+	equalsItsSource(t, stored, "y x y A -5000.69314718056\ntiny: s ->")
+	equalsItsSource(t, "testdata/version1_kinds.tglc", "(run often@0:0) (V (V court) souvent)\ntrue (P e e) 0.75\ne e e 0.25\n")
+}
+
+func equalsItsSource(t *testing.T, artifact, start string) {
 	var results [2]bytes.Buffer
-	for i, path := range []string{stored, "testdata/version1.tgl"} {
+	for i, path := range []string{artifact, strings.TrimSuffix(artifact, "c")} {
 		o := runtime.Options{Stdout: &results[i]}
 		f, err := runtime.Open(path, "", o)
 		if err == nil {
@@ -32,12 +37,14 @@ func TestVersion1KeepsOpening(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for r := range ir.RuleID(len(m.Rules)) {
-				results[i].Write(append(m.AppendRule(nil, r), '\n'))
+			for _, stage := range m.AllStages() {
+				for r := range ir.RuleID(len(stage.Rules)) {
+					results[i].Write(append(stage.AppendRule(nil, r), '\n'))
+				}
 			}
 		}
 	}
-	if got := results[0].String(); got != results[1].String() || !strings.HasPrefix(got, "y x y A -5000.69314718056\ntiny: s ->") {
+	if got := results[0].String(); got != results[1].String() || !strings.HasPrefix(got, start) {
 		t.Errorf("the artifact gives\n%s\nand its source\n%s", got, &results[1])
 	}
 }

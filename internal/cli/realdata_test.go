@@ -18,7 +18,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/textio"
 )
 
-// The figures in this file are Tiburon's, cdec's, or those of a separate plain implementation.
+// The figures in this file are Tiburon's, Carmel's, cdec's, or those of a separate plain implementation.
 
 // tgl runs a command line in the data folder.
 func tgl(t *testing.T, line string) string {
@@ -115,6 +115,19 @@ func goldLines(t *testing.T, name string, trees bool) (values []string, weights 
 	return values, weights
 }
 
+// matchesBest allows for the peer's own way of breaking ties: its trees need only be among ours, with their weights.
+func matchesBest(t *testing.T, machine, gold string) {
+	trees, weights := goldLines(t, gold, true)
+	ours := strings.Split(tgl(t, "best -k 200 "+machine), "\n")
+	weightAt := func(i int) float64 { w, _ := strconv.ParseFloat(strings.Split(ours[i], "\t")[1], 64); return w }
+	for i, tree := range trees {
+		at := slices.IndexFunc(ours, func(line string) bool { return strings.HasPrefix(line, tree+"\t") })
+		if at < 0 || weightAt(at) != weightAt(i) || math.Abs(weightAt(i)-weights[i]) > min(5.1e-7, 0.5*weights[i]) {
+			t.Errorf("result %d is %s; want %s, %v", i+1, ours[i], tree, weights[i])
+		}
+	}
+}
+
 func TestSearchOnRealData(t *testing.T) {
 	parses := tgl(t, "decode tiburon/parse.xrs --backward --quoted -k 3 --input tiburon/parse.string")
 	trees, _ := goldLines(t, "parse.golds", true)
@@ -129,18 +142,9 @@ func TestSearchOnRealData(t *testing.T) {
 		t.Errorf("%d results, the last %v", len(got), got[len(got)-1])
 	}
 
-	// The peer breaks ties its own way, so its trees need only be among ours, with their weights.
-	trees, weights := goldLines(t, "wrtg.top100", true)
-	ours := strings.Split(tgl(t, "best tiburon/weighted_infinite_even.rtg -k 200"), "\n")
-	weightAt := func(i int) float64 { w, _ := strconv.ParseFloat(strings.Split(ours[i], "\t")[1], 64); return w }
-	for i, tree := range trees {
-		at := slices.IndexFunc(ours, func(line string) bool { return strings.HasPrefix(line, tree+"\t") })
-		if at < 0 || weightAt(at) != weightAt(i) || math.Abs(weightAt(i)-weights[i]) > min(5.1e-7, 0.5*weights[i]) {
-			t.Errorf("result %d is %s; want %s, %v", i+1, ours[i], tree, weights[i])
-		}
-	}
+	matchesBest(t, "tiburon/weighted_infinite_even.rtg", "wrtg.top100")
 
-	_, weights = goldLines(t, "wxrs.apply.5k", false)
+	_, weights := goldLines(t, "wxrs.apply.5k", false)
 	got := numbers(t, tgl(t, "decode tiburon/weighted_tied_eucjp_trainable.xrs --encoding euc-jp --input tiburon/xrs_applicable.tree -k 5 --json"), "logweight")
 	if !slices.EqualFunc(got, weights, func(log, weight float64) bool { return agrees(log, math.Log(weight)) }) {
 		t.Errorf("forward application gives %v, want the logs of %v", got, weights)
@@ -188,6 +192,40 @@ func TestCompositionOnRealData(t *testing.T) {
 	}
 }
 
+func TestIntersectionOnRealData(t *testing.T) {
+	both := filepath.Join(t.TempDir(), "both.tgl")
+	tgl(t, "intersect tiburon/weighted_infinite_even.rtg tiburon/weighted_infinite_three.rtg -o "+both)
+	matchesBest(t, both, "rtg.compose.top10")
+}
+
+func TestTrainingCarmelsCascades(t *testing.T) {
+	for _, c := range []struct {
+		flags               string
+		first, second, last float64
+	}{
+		{"carmel/tagging.fsa carmel/tagging.fst --data carmel/tagging.data", -203228.7, -152678.1, -146505.7},
+		{"carmel/cipher.wfsa carmel/cipher.fst --data carmel/cipher.data", -1556.552, -1416.398, -1195.790},
+	} {
+		got := numbers(t, tgl(t, "train "+c.flags+" --data-format carmel --json --tolerance 0 --iterations 199 -o "+filepath.Join(t.TempDir(), "m.tglc")), "logprob")
+		if len(got) != 200 || !agrees(got[0], c.first) || !agrees(got[1], c.second) || !agrees(got[199], c.last) {
+			t.Errorf("%s: %v", c.flags, got)
+		}
+	}
+}
+
+func TestEveryCarmelMachineSurvivesItsFormat(t *testing.T) {
+	paths, _ := filepath.Glob(realdata.Path(t, "carmel/*.*fs?"))
+	for _, path := range paths {
+		copied := filepath.Join(t.TempDir(), filepath.Base(path))
+		if tgl(t, "convert "+path+" -o "+copied); tgl(t, "convert "+copied) != tgl(t, "convert "+path) {
+			t.Errorf("%s changes", path)
+		}
+	}
+	if len(paths) < 10 {
+		t.Errorf("only %d machines were found", len(paths))
+	}
+}
+
 func TestEveryTiburonMachineSurvivesEveryFormat(t *testing.T) {
 	paths, _ := filepath.Glob(realdata.Path(t, "tiburon/*"))
 	loaded := 0
@@ -218,7 +256,7 @@ func TestEveryTiburonMachineSurvivesEveryFormat(t *testing.T) {
 }
 
 func TestSpecifiedProgramsRun(t *testing.T) {
-	for _, name := range []string{"nouns", "vso", "pcfg"} {
+	for _, name := range []string{"nouns", "vso", "pcfg", "stig", "butat", "stag", "adjoining", "mbot", "channel"} {
 		source, compiled := "../programs/"+name+".tgl", filepath.Join(t.TempDir(), name+".tglc")
 		tgl(t, "run "+source)
 		tgl(t, "compile "+source+" -o "+compiled)

@@ -82,7 +82,7 @@ func carmelStates(m *ir.Machine, count int32) []string {
 				names[q] = candidate
 			}
 		}
-		if strings.ContainsAny(names[q], " \t\v\f()\"%!*") {
+		if strings.ContainsAny(names[q], "\x00 \t\v\f()\"%!*") {
 			names[q], _ = CarmelSymbol(names[q])
 		}
 	}

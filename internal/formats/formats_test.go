@@ -17,26 +17,42 @@ func written(m *ir.Machine, format Format) (string, error) {
 	return text.String(), err
 }
 
-// FuzzTiburon checks that whatever is read and can be written then reads back to the same text.
 func FuzzTiburon(f *testing.F) {
 	f.Add("q\nq -> A(q \"q\" \"\"\") # .5 @ 1 % c\nq -> b")
 	f.Add("q\nq -> *e*\nq -> a \"a b\" q")
 	f.Add("% TYPE XR\nq\nq.A(x0:B \"y\": c) -> B(r.x0 q.\"y\" d) # 1E-7")
 	f.Add("q\nq.x: -> q.x a q.x")
+	fuzzRoundTrip(f, Unknown, all[2:6])
+}
+
+func FuzzCarmel(f *testing.F) {
+	f.Add("F\n(S (F \"a\" *e* 0.5!) (S b \"c\\\"\" e^-3!2)) % c\n(S F)")
+	f.Add("0\n(0 (0 (a b 1) (c 2log)))")
+	fuzzRoundTrip(f, Carmel, []Format{Carmel})
+}
+
+func FuzzOpenFst(f *testing.F) {
+	f.Add("0 1 a <eps> 0.5\n1 0 b c\n1 Infinity\n0")
+	f.Add("3 4 1\n4 4 0 -2\n4")
+	fuzzRoundTrip(f, OpenFst, []Format{OpenFst})
+}
+
+// fuzzRoundTrip checks that whatever is read and can be written then reads back, to the same text.
+func fuzzRoundTrip(f *testing.F, from Format, formats []Format) {
 	f.Fuzz(func(t *testing.T, text string) {
-		m, err := Read(&diag.Source{Text: strings.ToValidUTF8(text, "")}, Unknown, false, "", new(diag.List))
+		m, err := Read(&diag.Source{Text: strings.ToValidUTF8(text, "")}, from, from != Unknown, "", new(diag.List))
 		if err != nil {
 			if err.Error() == "" {
 				t.Error("an error with no text")
 			}
 			return
 		}
-		for _, format := range all[2:] {
+		for _, format := range formats {
 			once, err := written(m, format)
 			if err != nil {
 				continue
 			}
-			back, err := Read(&diag.Source{Text: once}, Unknown, false, "", new(diag.List))
+			back, err := Read(&diag.Source{Text: once}, from, from != Unknown, "", new(diag.List))
 			if err != nil {
 				t.Fatalf("%v\n%s", err, once)
 			}
