@@ -231,7 +231,18 @@ func inPieces(m *ir.Machine, side ir.Side) obstacle {
 	if m.Kind == ir.MBOT {
 		return obstacle{m.Properties.Operators[side], "has a state whose rank is not 1"}
 	}
-	return obstacle{m.Properties.Operators[side], "has a site, a foot or an empty leaf in its " + side.String()}
+	r, piece := m.Properties.Operators[side], "a value of several parts"
+	for i := 0; r >= 0 && i < len(m.Template(r, side)); i++ {
+		switch t := m.Template(r, side)[i]; {
+		case t.Is(ir.Plug):
+			piece = "an adjoining site"
+		case t.Is(ir.Foot):
+			piece = "a foot"
+		case t.Is(ir.Nothing):
+			piece = "an empty leaf"
+		}
+	}
+	return obstacle{r, "has " + piece + " in its " + side.String()}
 }
 
 // refuse returns the error for the first obstacle that m has, or nil.

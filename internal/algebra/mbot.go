@@ -137,7 +137,7 @@ func oneSymbolForm(ctx context.Context, m *ir.Machine, binary bool) (*ir.Machine
 	for r := range ir.RuleID(len(m.Rules)) {
 		d := c.rule(r)
 		if c.Binarized != m.Binarized {
-			d.Templates[ir.Source] = c.binarized(d.Templates[ir.Source])
+			d.Templates[ir.Source] = c.binarized(d.Templates[ir.Source], c.Binarized)
 		}
 		s := splitter{maker: c.maker, rule: d, stem: m.Stem(m.Rules[r].Head)}
 		s.split()
@@ -145,14 +145,20 @@ func oneSymbolForm(ctx context.Context, m *ir.Machine, binary bool) (*ir.Machine
 	return c.finish(m.Name)
 }
 
-func (k *maker) binarized(tokens []ir.Token) (binary []ir.Token) {
+func (k *maker) binarized(tokens []ir.Token, how term.Binarization) (binary []ir.Token) {
 	node, children := tokens[0], ir.Items(tokens[1:])
 	binary = append(binary, ir.Token{Symbol: node.Symbol, Arity: min(node.Arity, 2)})
+	primed := func() ir.Token {
+		return ir.Token{Symbol: k.Symbols.Intern(term.Primed(k.Symbols.Text(node.Symbol))), Arity: 2}
+	}
+	for i := 2; i < len(children) && how == term.ToLeft; i++ {
+		binary = append(binary, primed())
+	}
 	for i, child := range children {
-		if i > 0 && i < len(children)-1 {
-			binary = append(binary, ir.Token{Symbol: k.Symbols.Intern(term.Primed(k.Symbols.Text(node.Symbol))), Arity: 2})
+		if i > 0 && i < len(children)-1 && how == term.ToRight {
+			binary = append(binary, primed())
 		}
-		binary = append(binary, k.binarized(child)...)
+		binary = append(binary, k.binarized(child, how)...)
 	}
 	return binary
 }

@@ -37,6 +37,8 @@ func Restrict(ctx context.Context, m *ir.Machine, observed [2]term.Value, within
 	case m.Kind == ir.FST:
 		return restrictAutomaton(ctx, m, within)
 	case g == nil:
+	case g.Sides[ir.Target] == term.IsTree && m.Binarized != term.AsGiven:
+		return restrictBinarized(ctx, m, within)
 	case g.Sides[ir.Target] == term.IsString && m.Kind == ir.MBOT: // which makes the product cubic
 		m, err = BinaryForm(ctx, m)
 	case g.Sides[ir.Target] == term.IsString:
@@ -48,6 +50,26 @@ func Restrict(ctx context.Context, m *ir.Machine, observed [2]term.Value, within
 		return nil, err
 	}
 	return product(ctx, m, within)
+}
+
+// restrictBinarized binarizes the trees of the source's grammar, so that the rules can read them as they are.
+func restrictBinarized(ctx context.Context, m *ir.Machine, within [2]*ir.Machine) (restricted *ir.Machine, err error) {
+	g := makerLike(ctx, within[ir.Source]).from(within[ir.Source])
+	g.copyAll(func(d *ir.Draft) { d.Templates[ir.Target] = g.binarized(d.Templates[ir.Target], m.Binarized) })
+	if within[ir.Source], err = g.finish("binarized"); err != nil {
+		return nil, err
+	}
+	plain := makerLike(ctx, m).from(m)
+	plain.Binarized = term.AsGiven
+	plain.copyAll(nil)
+	if restricted, err = plain.finish(m.Name); err == nil {
+		restricted, err = Restrict(ctx, restricted, [2]term.Value{}, within)
+	}
+	if err != nil {
+		return nil, err
+	}
+	restricted.Binarized = m.Binarized
+	return restricted, nil
 }
 
 func product(ctx context.Context, m *ir.Machine, within [2]*ir.Machine) (*ir.Machine, error) {

@@ -16,8 +16,11 @@ func sideBySide(ctx context.Context, a, b *ir.Machine, what string) (first, seco
 	if err := cmp.Or(refuse(a, what), refuse(b, what)); err != nil {
 		return nil, nil, err
 	}
-	if a.Sides != b.Sides || a.Binarized != b.Binarized {
-		return nil, nil, fmt.Errorf("%s: one machine has the type %s and the other %s, or they binarize their sources differently", what, a.Type(), b.Type())
+	if a.Binarized != b.Binarized {
+		return nil, nil, fmt.Errorf("%s: the machines do not binarize their sources in the same way", what)
+	}
+	if a.Sides != b.Sides {
+		return nil, nil, fmt.Errorf("%s: one machine has the type %s and the other %s", what, a.Type(), b.Type())
 	}
 	both := [2]*ir.Machine{a, b}
 	for i, m := range both {

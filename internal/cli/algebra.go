@@ -42,6 +42,9 @@ func (a *app) operation(use, short, example string, args cobra.PositionalArgs, c
 			if err != nil {
 				return err
 			}
+			if len(m.Rules) == 0 {
+				a.warn(errors.New("the result has no derivation"))
+			}
 			return a.save(m, out)
 		}),
 	}

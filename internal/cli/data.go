@@ -126,7 +126,7 @@ func missingWord(m *ir.Machine, words []string) string {
 			continue
 		}
 		if m.Symbols.Lookup(strings.Trim(word, `"`)) > ir.NoSymbol {
-			return fmt.Sprintf("; no rule has the word `%s` with its quotes, which --quoted takes off in strings and term notation", word)
+			return fmt.Sprintf("; no rule has the word `%s` with its quotes, which --quoted takes off in strings and term notation, as do --data-format tiburon and carmel", word)
 		}
 		return fmt.Sprintf("; no rule has the word %q", word)
 	}

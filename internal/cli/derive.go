@@ -32,7 +32,6 @@ func (s *sideFlags) register(cmd *cobra.Command) {
 	for side := range ir.Side(2) {
 		cmd.Flags().StringVar(&s.values[side], side.String(), "", "the "+side.String()+": a tree, or words")
 		cmd.Flags().StringVar(&s.within[side], side.String()+"-in", "", "a grammar or an fst, such as a lattice, that holds the "+side.String())
-		cmd.MarkFlagsMutuallyExclusive(side.String(), side.String()+"-in")
 	}
 }
 
@@ -47,6 +46,8 @@ func (a *app) readSides(m *ir.Machine, s *sideFlags) (values [2]term.Value, with
 		}
 		switch {
 		case !valued && s.within[side] == "":
+		case valued && s.within[side] != "":
+			err = usagef("give --%s or --%[1]s-in, not both", side)
 		case values[to].Kind != term.Absent || within[to] != nil:
 			err = usagef("a grammar has one side: give --source or --target, not both")
 		case valued:

@@ -110,10 +110,10 @@ func looksLikeCarmel(text string) bool {
 // which is also the error if there is one.
 func Read(source *diag.Source, format Format, named bool, encoding string, report *diag.List) (*ir.Machine, error) {
 	switch {
+	case format == Carmel && !named && looksLikeOpenFst(source), format == OpenFst:
+		return readOpenFst(source, encoding)
 	case format == Carmel || format == Unknown && looksLikeCarmel(source.Text):
 		return readCarmel(source, report)
-	case format == OpenFst:
-		return readOpenFst(source, encoding)
 	}
 	return readTiburon(source, format, named, report)
 }

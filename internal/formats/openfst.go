@@ -99,7 +99,7 @@ type labels struct {
 }
 
 func (l *labels) see(label string) {
-	l.numbered = l.numbered && strings.Trim(label, "0123456789") == ""
+	l.numbered = l.numbered && isInteger(label)
 	l.named = l.named && l.table != nil && l.table.numbers[label] != ""
 }
 
@@ -131,14 +131,50 @@ func parseCost(at diag.Span) (weight.W, error) {
 	return weight.FromLog(-cost).Writable(), nil
 }
 
-// readOpenFst takes a file for an acceptor's if some line has three columns.
-func readOpenFst(source *diag.Source, encoding string) (m *ir.Machine, err error) {
-	columns, sides := 2, [2]labels{}
+// looksLikeOpenFst reports whether a text begins with an arc between two numbered states.
+func looksLikeOpenFst(source *diag.Source) bool {
 	for fields := range fieldsOf(source) {
-		if len(fields) == 3 {
-			columns = 1
+		return len(fields) > 2 && isInteger(fields[0].Text()) && isInteger(fields[1].Text())
+	}
+	return false
+}
+
+func isInteger(label string) bool { return strings.Trim(label, "0123456789") == "" }
+
+func isCost(label string) bool {
+	_, err := strconv.ParseFloat(label, 64)
+	return err == nil && (label == "Infinity" || strings.ContainsAny(label, "0123456789"))
+}
+
+// labelColumns tells an acceptor's file from a transducer's. With four columns in every arc, the
+// last holds weights if all of it is numbers, and some are not those of a symbol table, nor its words.
+func labelColumns(source *diag.Source, outputs *symbolTable) int {
+	costs, telling := true, false
+	for fields := range fieldsOf(source) {
+		switch len(fields) {
+		case 1, 2:
+		case 3:
+			return 1
+		case 4:
+			last := fields[3].Text()
+			listed := outputs != nil && outputs.numbers[last] != ""
+			costs, telling = costs && isCost(last), telling || !isInteger(last) && !listed
+		default:
+			costs = false
 		}
 	}
+	if costs && telling {
+		return 1
+	}
+	return 2
+}
+
+func readOpenFst(source *diag.Source, encoding string) (m *ir.Machine, err error) {
+	outputs, err := readSymbols(source.Name, encoding, ".osyms", ".syms")
+	if err != nil {
+		return nil, err
+	}
+	columns, sides := labelColumns(source, outputs), [2]labels{}
 	for side, extension := range []string{".isyms", ".osyms"}[:columns] {
 		if sides[side].table, err = readSymbols(source.Name, encoding, extension, ".syms"); err != nil {
 			return nil, err
@@ -216,6 +252,9 @@ func writeOpenFst(w *bufio.Writer, m *ir.Machine, warn func(error)) error {
 	if slices.ContainsFunc(a.arcs, func(arc flatArc) bool { return arc.note.Tie != 0 || arc.note.Locked != 0 }) {
 		warn(errors.New("ties and locks are left out: OpenFst has none"))
 	}
+	if slices.Contains(labels, "0") {
+		warn(errors.New("the word 0 may be read as the empty label, unless the symbol table is beside the file"))
+	}
 	// The first line names the start state, which becomes 0.
 	numbers := map[int32]int{a.start: 0}
 	number := func(state int32) int {
@@ -231,7 +270,11 @@ func writeOpenFst(w *bufio.Writer, m *ir.Machine, warn func(error)) error {
 	for _, fromStart := range []bool{true, false} {
 		for _, arc := range a.arcs {
 			if leaves(arc) == fromStart {
-				w.Write(appendCost(fmt.Appendf(w.AvailableBuffer(), "%d\t%d\t%s\t%s", number(arc.from), number(arc.to), labels[arc.words[0]], labels[arc.words[1]]), arc.weight))
+				line := fmt.Appendf(w.AvailableBuffer(), "%d\t%d\t%s\t%s", number(arc.from), number(arc.to), labels[arc.words[0]], labels[arc.words[1]])
+				if arc.weight == weight.One && isCost(labels[arc.words[1]]) { // or the word could pass for an acceptor's weight
+					line = append(line, "\t0"...)
+				}
+				w.Write(appendCost(line, arc.weight))
 			}
 		}
 		for _, final := range a.finals {

@@ -143,6 +143,8 @@ func (p *parser) syntaxError(tokens []token, at, end int, hint string) *diag.Dia
 	switch inRule := hint == ruleHint; {
 	case inRule && i > 0 && (t.Value == "/" || tokens[i-1].Value == "/"):
 		err.WithHint("a computed weight is a splice, as in # $(1 / 3)")
+	case t.Value == "!" && inRule:
+		err.WithHint("a substitution site takes a link, as in NP[1], and a weight that stays is followed by `locked`")
 	case t.Value == "||" && inRule:
 		err.WithHint("an scfg's sides are joined by <->")
 	case t.Value == "*" && i > 0 && tokens[i-1].Value == "*":

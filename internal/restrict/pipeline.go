@@ -268,7 +268,7 @@ func (p *pipeline) obstacle(pivot int, ends [2]observation) error {
 		case m.Properties.Copying >= 0 && !nextToTree:
 			return fmt.Errorf("the rule %s copies a subtree, and only a machine whose own source tree is given, or a last stage whose target is, may do that here", m.Describe(m.Properties.Copying))
 		case m.Binarized != term.AsGiven && i > p.core[0]:
-			return fmt.Errorf("%s that reads binarized trees takes them from no grammar or other machine", m.Kind.WithArticle())
+			return fmt.Errorf("%s that reads binarized trees takes them from no grammar or other machine here; restrict holds it to a grammar", m.Kind.WithArticle())
 		case i != pivot && !m.IsPlain(facing):
 			return fmt.Errorf("the %ss of %s are no regular tree language, as the rule %s shows, so no other such machine can stand on that side of it",
 				facing, m.Kind.WithArticle(), m.Describe(m.Properties.Operators[facing]))

@@ -188,9 +188,14 @@ func ReadText(path, encodingName string) (*diag.Source, error) {
 	return Decode(DisplayName(path), data, encodingName)
 }
 
+const openFstMagic = "\xd6\xfd\xb2\x7e"
+
 // checkText refuses bytes that are not text. A decoder marks them with U+FFFD.
 func checkText(source *diag.Source, decoded bool) error {
 	text := source.Text
+	if strings.HasPrefix(text, openFstMagic) {
+		return diag.Errorf(source.Span(0, 1), "this is OpenFst's binary format").WithHint("fstprint turns it into text, which is read from a .att file")
+	}
 	if at := strings.IndexByte(text, 0); at >= 0 {
 		return diag.Errorf(source.Span(at, at+1), "this is not text: it holds a NUL byte").
 			WithHint("if the file is UTF-16 with no byte-order mark, give --encoding utf-16le or utf-16be")

@@ -155,3 +155,17 @@ func TestASeedFixesTheResultOnAnyNumberOfThreads(t *testing.T) {
 		}
 	}
 }
+
+func TestAHugePriorLeavesTheBaseDistribution(t *testing.T) {
+	m, o := compile(t, `grammar g: string { start s; s -> "a" # 0.25; s -> "b" # 0.75 }`), train.Defaults()
+	o.Method, o.Iterations = train.Gibbs, 1
+	for _, prior := range []float64{1e10, 1e15, 1e100} {
+		o.Priors = []float64{prior}
+		if got := must(train.Train(t.Context(), m, targets("a", "a", "b"), o)).LogProb; math.Abs(got-math.Log(0.25*0.25*0.75)) > 1e-8 {
+			t.Errorf("the prior %v gives %v", prior, got)
+		}
+	}
+	if o.Priors = []float64{1e-320}; o.Check() == nil {
+		t.Error("a prior whose inverse is infinite is accepted")
+	}
+}

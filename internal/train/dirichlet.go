@@ -43,7 +43,7 @@ func newDirichlet(m *ir.Machine, g *groups, initial []weight.W, o Options) (*dir
 		}
 		return g.groupOf[p]
 	})
-	ties := siteTies(m, g)
+	ties := impliedTies(g, &members)
 	tied := map[int32]int32{} // the event of each tie
 	sizes := []int{}          // by pool
 	for group := range int32(g.groupCount) {
@@ -87,13 +87,21 @@ func newDirichlet(m *ir.Machine, g *groups, initial []weight.W, o Options) (*dir
 	return d, nil
 }
 
-// siteTies returns the ties by parameter, where a site whose adjoining is tied has its skipping tied too.
-func siteTies(whole *ir.Machine, g *groups) []int32 {
+// impliedTies returns the ties by parameter. The only rule of a group with no tie gets what the
+// others leave, so it is as good as tied: a site's skipping is, if its adjoining is.
+func impliedTies(g *groups, members *flat.Groups) []int32 {
 	ties := slices.Clone(g.ties)
-	for p, tie := range g.ties {
-		if m, r := whole.Locate(int32(p)); tie >= 0 && m.IsSite(m.Rules[r].Head) {
-			_, skip := m.SiteRules(m.Rules[r].Head)
-			ties[int32(p)+skip-r] = tie + int32(g.tieCount)
+	for group := range int32(g.groupCount) {
+		var untied, tied []int32
+		for _, p := range members.Of(group) {
+			if ties[p] < 0 {
+				untied = append(untied, p)
+			} else {
+				tied = append(tied, ties[p])
+			}
+		}
+		if len(untied) == 1 && len(tied) > 0 {
+			ties[untied[0]] = slices.Min(tied) + int32(g.tieCount)
 		}
 	}
 	return ties

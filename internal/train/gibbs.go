@@ -144,21 +144,26 @@ func (s *sampler) redraw(ctx context.Context, b *block, power float64) error {
 	return nil
 }
 
+// logRising is the log of from × (from + 1) × …, with count factors.
+func logRising(from, count float64) float64 {
+	if from > 1e5 { // where the difference of two log-gammas loses its digits, and Stirling's series does not
+		return count*math.Log(from) + (from+count-0.5)*math.Log1p(count/from) - count - count/(12*from)/(from+count)
+	}
+	top, _ := math.Lgamma(from + count)
+	bottom, _ := math.Lgamma(from)
+	return top - bottom
+}
+
 // logProb is that of the whole sample, with the weights integrated out.
 func (s *sampler) logProb() (sum float64) {
-	rising := func(from, count float64) float64 {
-		top, _ := math.Lgamma(from + count)
-		bottom, _ := math.Lgamma(from)
-		return top - bottom
-	}
 	for e := range s.dirichlet.events {
 		if slot := &s.slots[e]; slot.count != s.memo[e].count {
-			s.memo[e] = logTerm{slot.count, rising(slot.pseudo, slot.count)}
+			s.memo[e] = logTerm{slot.count, logRising(slot.pseudo, slot.count)}
 		}
 		sum += s.memo[e].value
 	}
 	for number, pool := range s.dirichlet.pools {
-		sum += s.totals[number]*math.Log(pool.mass) - rising(pool.concentration, s.totals[number])
+		sum += s.totals[number]*math.Log(pool.mass) - logRising(pool.concentration, s.totals[number])
 	}
 	if !s.dirichlet.hasFixed {
 		return sum

@@ -59,6 +59,8 @@ func newGroups(whole *ir.Machine, by Normalization) *groups {
 				tie = ties[name]
 				lockedTies[tie] = lockedTies[tie] || locked
 			}
+			// Obligatory and forbidden adjoining are constraints, which no prior lifts.
+			locked = locked || m.Weights[r].IsZero() && m.IsSite(m.Rules[r].Head)
 			g.groupOf, g.ties = flat.Push(g.groupOf, keys.Add(key)), flat.Push(g.ties, tie)
 			g.locked, g.stages = flat.Push(g.locked, locked), flat.Push(g.stages, int32(stage))
 		}

@@ -86,8 +86,8 @@ func (o Options) Check() error {
 		return errors.New("the tolerance is a number, 0 or more")
 	case !all(o.Priors, term.IsCount):
 		return errors.New("the prior is a count, finite and not negative")
-	case o.Method.isBayesian() && !all(o.Priors, positive):
-		return fmt.Errorf("the prior of %s is a concentration, which is above 0", o.Method)
+	case o.Method.isBayesian() && !all(o.Priors, func(x float64) bool { return x >= 1e-100 && x <= 1e100 }):
+		return fmt.Errorf("the prior of %s is a concentration, from 1e-100 to 1e100", o.Method)
 	case o.PerRule && !o.Method.isBayesian():
 		return fmt.Errorf("the prior of %s is always a count for each rule", o.Method)
 	case o.Method != Gibbs && (o.BurnIn >= 0 || len(o.Anneal) > 0 || o.StartEM > 0 || o.Metropolis):
