@@ -25,7 +25,7 @@ func BenchmarkDecodeAmbiguousSTIG(b *testing.B) {
 	for _, n := range []int{20, 40, 80, 160} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			var w engine.Worker
-			for b.Loop() {
+			decode := func() {
 				f, err := w.Derive(b.Context(), m, repeated("a", n), term.Value{})
 				if err != nil {
 					b.Fatal(err)
@@ -33,6 +33,10 @@ func BenchmarkDecodeAmbiguousSTIG(b *testing.B) {
 				if best, err := w.Top(b.Context(), f, 1, false); len(best) != 1 {
 					b.Fatal("no derivation: ", err)
 				}
+			}
+			decode() // so that no length is timed while its worker still grows
+			for b.Loop() {
+				decode()
 			}
 		})
 	}

@@ -3,7 +3,6 @@
 package flat
 
 import (
-	"slices"
 	"unsafe"
 )
 
@@ -68,9 +67,17 @@ func Filled[T any](buffer []T, n int, value T) []T {
 // copies an array of millions five times over.
 func Push[T any](s []T, items ...T) []T {
 	if len(s)+len(items) > cap(s) {
-		s = slices.Grow(s, max(len(s), len(items)))
+		s = Grown(s, len(items))
 	}
 	return append(s, items...)
+}
+
+// Grown returns a copy with room for as many items again, and at least for some.
+// Unlike append, make leaves fresh pages untouched, so room that stays unused costs nothing.
+func Grown[T any](s []T, atLeast int) []T {
+	grown := make([]T, len(s), len(s)+max(len(s), atLeast, 4))
+	copy(grown, s)
+	return grown
 }
 
 // Bytes views a slice as its memory. T must hold no pointers and no padding.

@@ -45,6 +45,9 @@ func (b *Builder) Begin(node int32) {
 
 // Add adds an edge. The edges of one node must be all Glue or all labelled.
 func (b *Builder) Add(label, left, right int32) {
+	if len(b.edges) == cap(b.edges) { // as flat.Push does, but with no copy of the edge
+		b.edges = flat.Grown(b.edges, 1)
+	}
 	b.edges = append(b.edges, Edge{label, left, right})
 }
 
