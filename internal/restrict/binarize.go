@@ -24,6 +24,10 @@ type binaryGrammar struct {
 	usesAny     bool
 	tabled      []int32 // the symbols after the states that may stand on the right
 
+	sites         []site     // by symbol
+	sitesIn       [][2]int32 // by production: the sites that its two symbols stand for, or 0; empty with no adjoining
+	unsortedSites [][2]int32
+
 	prefixes flat.Pairs
 	sequence []int32
 }
@@ -74,10 +78,17 @@ func (b *binaryGrammar) load(m *ir.Machine, g *graph, side ir.Side, s *sentence)
 		}
 		b.addProduction(b.firstState+head, label)
 	}
+	if b.sitesIn = b.sitesIn[:0]; m.Kind.Adjoins() && contexts != nil {
+		b.shareSites(m)
+		b.sitesIn = flat.Sized(b.sitesIn, len(b.unsorted))
+	}
 	b.byLeft.Fill(int(b.symbols), len(b.unsorted), func(i int32) int32 { return b.unsorted[i].left })
 	b.productions = flat.Sized(b.productions, len(b.unsorted))
 	for i, original := range b.byLeft.Items {
 		b.productions[i] = b.unsorted[original]
+	}
+	for i := range b.sitesIn {
+		b.sitesIn[i] = b.unsortedSites[b.byLeft.Items[i]]
 	}
 	n := int32(len(s.words))
 	b.bounds = flat.Filled(b.bounds, int(b.symbols), bound{0, n, false})
@@ -95,6 +106,14 @@ func (b *binaryGrammar) addProduction(head, label int32) {
 	last := len(b.sequence) - 1
 	left := b.prefix(b.sequence[:last])
 	b.unsorted = append(b.unsorted, production{head, left, b.sequence[last], label})
+}
+
+// named returns the symbol for a key, which may stand on the right of a productiob.
+func (b *binaryGrammar) named(key, more int32) (symbol int32, added bool) {
+	if symbol, added = b.prefixes.Intern(key, more, b.symbols); added {
+		b.symbols, b.tabled = b.symbols+1, append(b.tabled, symbol)
+	}
+	return symbol, added
 }
 
 // prefix returns one symbol that derives some in a row.

@@ -9,6 +9,7 @@ import (
 type pendingNode struct {
 	span
 	node int32
+	site int32 // the symbol of the site that it is for, or 0
 }
 
 // emit builds the forest of a recognized chart, top-down. Every span that it
@@ -29,7 +30,10 @@ func (r *Restrictor) emit() (*forest.Forest, error) {
 		}
 		next := c.pending[len(c.pending)-1]
 		c.pending = c.pending[:len(c.pending)-1]
-		b.Begin(next.node)
+		if b.Begin(next.node); next.site != 0 {
+			c.emitSite(b, next)
+			continue
+		}
 		for s := c.rows[next.row].sources; s != 0; s = c.sources[s].next {
 			c.emitSplits(b, &c.sources[s], next.end)
 		}
@@ -49,7 +53,14 @@ func (c *chart) emitSplits(b *forest.Builder, s *source, end int32) {
 				return
 			}
 			if right := c.rowAt(p.right, middle); c.holds(&c.rows[right], end) {
-				if before, after := c.node(b, s.leftRow, middle), c.node(b, right, end); p.label == swapped {
+				var before, after int32
+				if len(c.sitesIn) == 0 {
+					before, after = c.node(b, s.leftRow, middle), c.node(b, right, end)
+				} else {
+					sites := c.sitesIn[s.production]
+					before, after = c.siteNode(b, sites[0], s.leftRow, middle), c.siteNode(b, sites[1], right, end)
+				}
+				if p.label == swapped {
 					b.Add(forest.Glue, after, before)
 				} else {
 					b.Add(p.label, before, after)
@@ -67,13 +78,18 @@ func (c *chart) node(b *forest.Builder, number, end int32) int32 {
 		return forest.Unit
 	}
 	if r.nodesAt == 0 {
-		r.nodesAt = int32(len(c.nodes))
-		c.nodes = append(c.nodes, make([]int32, r.maxEnd-r.minEnd+1)...)
+		r.nodesAt = c.newNodes(r.maxEnd - r.minEnd + 1)
 	}
 	node := &c.nodes[r.nodesAt+end-r.minEnd]
 	if *node == 0 {
 		*node = b.NewNode()
-		c.pending = append(c.pending, pendingNode{span{number, end}, *node})
+		c.pending = append(c.pending, pendingNode{span{number, end}, *node, 0})
 	}
 	return *node
+}
+
+// newNodes returns where some more cells of c.nodes start.
+func (c *chart) newNodes(count int32) int32 {
+	c.nodes = append(c.nodes, make([]int32, count)...)
+	return int32(len(c.nodes)) - count
 }

@@ -44,14 +44,6 @@ func (n *inserter) leaning(state int32, q ir.State, lean ir.Lean) int32 {
 	return n.firstState + state
 }
 
-// named returns the symbol for a key, which may stand on the right of a production.
-func (n *inserter) named(a, b int32) (symbol int32, added bool) {
-	if symbol, added = n.prefixes.Intern(a, b, n.symbols); added {
-		n.symbols, n.tabled = n.symbols+1, append(n.tabled, symbol)
-	}
-	return symbol, added
-}
-
 func (n *inserter) spell(at, end int) {
 	for ; at < end; at++ {
 		switch t := n.tokens[at]; {
