@@ -7,6 +7,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/term"
 )
 
 // agreement makes the copies of each source subtree agree when no source tree
@@ -53,8 +54,8 @@ func (r *Restrictor) agree(g *graph, result *Forest) error {
 	a := &agreement{Restrictor: r, g: g, byHead: g.byHead(), depths: leftDepths(r.m, g), crowded: max(r.m.FirstMustAgree(), r.m.Properties.Copying)}
 	r.builder.Reset()
 	from, to := int32(noSpan), int32(noSpan)
-	if s := &r.sentences[ir.Source]; s.given {
-		from, to = 0, int32(len(s.words))
+	if s := r.observed[ir.Source]; s.Kind == term.IsString {
+		from, to = 0, int32(len(s.Words))
 	}
 	root, possible := a.node(newNeed[int32](0), from, to)
 	for possible && len(a.pending) > 0 {

@@ -120,6 +120,15 @@ func (l *lattice) state(below, own int32, moved bool) int32 {
 	return number - 1
 }
 
+// vocabulary lists the words that the lattice's last automaton knows.
+func (l *lattice) vocabulary() []string {
+	words := make([]string, l.symbols.Len()-1)
+	for i := range words {
+		words[i] = l.symbols.Text(ir.Symbol(i + 1))
+	}
+	return words
+}
+
 func (l *lattice) isSink(state int32) bool { return l.states[state].own == l.steps.Sink }
 
 // arcsOf returns where a state's arcs are.

@@ -124,6 +124,9 @@ func (r *Restrictor) restrict(observed [2]observation) (*Forest, error) {
 			r.outlines[side].load(m, o.Tree)
 			o.Value = term.OfWords(o.Yield())
 		}
+		if l := o.words; l != nil && observed[1-side].Kind != term.IsTree && l.symbols.Len() <= m.Symbols.Len()*3/4 {
+			o.Value = term.OfWords(l.vocabulary()) // and so do those that a lattice may have
+		}
 		r.sentences[side].load(m, o.Value)
 	}
 	g, err := r.restrictToTrees()
@@ -274,7 +277,7 @@ func (r *Restrictor) admits(rule ir.RuleID) bool {
 	return r.KeepZero || !r.m.Weights[rule].IsZero()
 }
 
-// sentence is an observed string.
+// sentence is an observed string, or just the words of a tree or a lattice.
 type sentence struct {
 	given    bool
 	words    []ir.Symbol // NoSymbol for a word that the machine lacks
