@@ -18,7 +18,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/textio"
 )
 
-// The figures in this file are Tiburon's, Carmel's, cdec's, or those of a separate plain implementation.
+// The figures in this file are Tiburon's, Carmel's, Travatar's, cdec's, or those of a separate plain implementation.
 
 // tgl runs a command line in the data folder.
 func tgl(t *testing.T, line string) string {
@@ -210,6 +210,20 @@ func TestTrainingCarmelsCascades(t *testing.T) {
 		if len(got) != 200 || !agrees(got[0], c.first) || !agrees(got[1], c.second) || !agrees(got[199], c.last) {
 			t.Errorf("%s: %v", c.flags, got)
 		}
+	}
+}
+
+func TestBLEUOnRealData(t *testing.T) {
+	var outputs strings.Builder
+	for line := range strings.Lines(read(t, realdata.Path(t, "enja/travatar-test.1best"))) {
+		outputs.WriteString(strings.Split(line, " ||| ")[1] + "\n")
+	}
+	path := filepath.Join(t.TempDir(), "outputs")
+	if err := os.WriteFile(path, []byte(outputs.String()), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if got := tgl(t, "bleu --references enja/test.ja --input "+path); !strings.HasPrefix(got, "BLEU 36.53 ") {
+		t.Error(got)
 	}
 }
 

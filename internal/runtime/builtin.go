@@ -37,6 +37,7 @@ func sections() []section {
 		{"Machines from machines", algebraBuiltins()},
 		{"Adjoining", adjoiningBuiltins()},
 		{"Training", trainingBuiltins()},
+		{"Translation", translationBuiltins()},
 		{"Trees and strings", treeBuiltins()},
 		{"Rules and derivations", ruleBuiltins()},
 		{"Files", fileBuiltins()},
