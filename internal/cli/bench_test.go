@@ -119,3 +119,8 @@ func BenchmarkParseWithTIGs(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkExtract(b *testing.B) {
+	benchmark(b, "extract", "--trees", realdata.Path(b, "enja/train.tree"), "--strings", realdata.Path(b, "enja/train.ja"),
+		"--alignments", realdata.Path(b, "enja/train.align"), "-o", filepath.Join(b.TempDir(), "rules.tglc"))
+}

@@ -213,6 +213,19 @@ func TestTrainingCarmelsCascades(t *testing.T) {
 	}
 }
 
+func TestMinimalRulesOfRealData(t *testing.T) {
+	for files, want := range map[string]float64{
+		"--trees astronauts/en.tree --strings astronauts/zh.txt --alignments astronauts/links.txt": 12,
+		"--trees enja/train.tree --strings enja/train.ja --alignments enja/train.align":            87820,
+	} {
+		rules := filepath.Join(t.TempDir(), "rules.tglc")
+		tgl(t, "extract --compose 1 --binarize none "+files+" -o "+rules)
+		if got := numbers(t, tgl(t, "info --json "+rules), "rules"); got[0] != want {
+			t.Errorf("%s: %v rules", files, got)
+		}
+	}
+}
+
 func TestBLEUOnRealData(t *testing.T) {
 	var outputs strings.Builder
 	for line := range strings.Lines(read(t, realdata.Path(t, "enja/travatar-test.1best"))) {

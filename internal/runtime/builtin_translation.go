@@ -12,6 +12,7 @@ func translationBuiltins() []builtin {
 		return forms(fmt.Sprintf(form, "[string]"), fmt.Sprintf(form, "[[string]]"))
 	}
 	return []builtin{
+		extractBuiltin(),
 		{
 			name: "bleu", forms: withReferences("(outputs: [string], references: %s): float"),
 			doc:     "Corpus BLEU, from 0 to 100, as `tgl bleu` gives it. Each list of references has one for every output.",

@@ -1,0 +1,123 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"iter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tgl-lang/tgl/internal/corpus"
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/extract"
+	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+// The parallel files of extract.
+const (
+	treesFile = iota
+	stringsFile
+	linksFile
+)
+
+func (a *app) extractCommand() *cobra.Command {
+	var paths [3]string
+	var out output
+	o := extract.Defaults()
+	binarize := o.Binarize.String()
+	cmd := &cobra.Command{
+		Use: "extract --trees FILE --strings FILE --alignments FILE -o OUT", Short: "Read tree-to-string rules off an aligned corpus", Args: cobra.NoArgs,
+		Example: "  tgl extract --trees train.tree --strings train.ja --alignments train.align -o rules.tglc",
+		RunE: a.action(func([]string) (err error) {
+			if min(paths[treesFile], paths[stringsFile], paths[linksFile]) == "" {
+				return usagef("give --trees, --strings and --alignments")
+			}
+			o.Binarize, err = term.ParseBinarization(binarize)
+			if err := cmp.Or(asUsage(err, o.Check(), checkStandardInput(paths[:]...)), out.check()); err != nil {
+				return err
+			}
+			o.Threads = a.threads
+			x := extract.New(o)
+			if err := a.readAligned(paths, x); err != nil {
+				return err
+			}
+			m, err := x.Finish(a.ctx)
+			if err != nil {
+				return err
+			}
+			return a.save(m, out)
+		}),
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&paths[treesFile], "trees", "", "the source trees")
+	flags.StringVar(&paths[stringsFile], "strings", "", "their translations, one a line")
+	flags.StringVar(&paths[linksFile], "alignments", "", "a line of links such as 0-1 2-0 for each, the tree's word first")
+	flags.IntVar(&o.Compose, "compose", o.Compose, "the most minimal rules in one rule")
+	flags.StringVar(&binarize, "binarize", binarize, "how to binarize the trees: none, left or right")
+	flags.IntVar(&o.MaxHeight, "max-height", o.MaxHeight, "the most levels of a composed rule's pattern; 0 is no limit")
+	flags.IntVar(&o.MaxWords, "max-words", o.MaxWords, "the most words on either side of a composed rule; 0 is no limit")
+	flags.IntVar(&o.MaxVariables, "max-variables", o.MaxVariables, "the most variables of a composed rule; 0 is no limit")
+	flags.StringVar(&o.Normalize, "normalize", o.Normalize, "which rules' weights sum to 1: pattern or root")
+	out.register(cmd, textio.Standard, "the rules")
+	return cmd
+}
+
+// readAligned reports each bad line, and goes on with the others.
+func (a *app) readAligned(paths [3]string, x *extract.Extractor) (err error) {
+	var files [3]*corpus.File
+	var next [3]func() (corpus.Record, bool)
+	for i, holds := range [3]term.Kind{term.IsTree, term.IsString, term.IsString} {
+		if files[i], err = corpus.OpenValues(paths[i], holds, a.corpusOptions(notationFlags{notation: "tree"})); err != nil {
+			return err
+		}
+		defer files[i].Close()
+		var stop func()
+		next[i], stop = iter.Pull(files[i].All())
+		defer stop()
+	}
+	for read := 0; a.ctx.Err() == nil; read++ {
+		var records [3]corpus.Record
+		longer, shorter := -1, -1
+		for i := range records {
+			var more bool
+			if records[i], more = next[i](); more {
+				longer = i
+			} else if shorter = i; files[i].Err() != nil {
+				return files[i].Err()
+			}
+		}
+		switch {
+		case longer < 0:
+			return nil
+		case shorter >= 0:
+			return diag.Errorf(records[longer].Span, "this has no partner: %s ends after %s", textio.DisplayName(paths[shorter]), diag.Plural(read, "example"))
+		}
+		if err := a.addAligned(records, paths, x); err != nil {
+			a.report(err)
+		}
+	}
+	return a.ctx.Err()
+}
+
+func (a *app) addAligned(records [3]corpus.Record, paths [3]string, x *extract.Extractor) error {
+	tree, line := records[treesFile], records[linksFile]
+	if err := cmp.Or(tree.Err, records[stringsFile].Err, line.Err); err != nil {
+		return err
+	}
+	if tree.Missing {
+		a.warnAt(tree, errors.New("no tree"), "; it is skipped")
+		return nil
+	}
+	links, err := extract.ParseLinks(line.Target.Words)
+	if err != nil {
+		return diag.Errorf(line.Span, "%v", err)
+	}
+	err = x.Add(tree.Target.Tree, records[stringsFile].Target.Words, links)
+	if e, outside := errors.AsType[*extract.RangeError](err); outside {
+		return diag.Errorf(line.Span, "%v", err).WithHint("it belongs to example %d of %s", line.Number, textio.DisplayName(paths[e.Side]))
+	} else if err != nil {
+		return diag.Errorf(tree.Span, "%v", err)
+	}
+	return nil
+}

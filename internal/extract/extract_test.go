@@ -1,0 +1,148 @@
+package extract
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/term"
+)
+
+type example struct {
+	tree   *term.Tree
+	target []string
+	links  []Link
+}
+
+func randomExample(rng *rand.Rand) (e example) {
+	var grow func(depth int) *term.Tree
+	grow = func(depth int) *term.Tree {
+		if depth == 3 || depth > 0 && rng.IntN(4) == 0 {
+			return &term.Tree{Label: "ab"[rng.IntN(2):][:1]}
+		}
+		t := &term.Tree{Label: "AB"[rng.IntN(2):][:1]}
+		for range 1 + rng.IntN(3-depth/2) {
+			t.Children = append(t.Children, grow(depth+1))
+		}
+		return t
+	}
+	e.tree = grow(0)
+	words := len(term.OfTree(e.tree).Yield())
+	for range words + 1 {
+		e.target = append(e.target, "xy"[rng.IntN(2):][:1])
+	}
+	for i := range rng.IntN(words + 2) {
+		at := i % words
+		e.links = append(e.links, Link{int32(at), int32((at + rng.IntN(2)*rng.IntN(4)) % len(e.target))})
+	}
+	return e
+}
+
+// plainRules follows the paper: it takes spans and complement spans, and tries every set of frontier nodes as variables.
+func plainRules(e example, o Options, counts map[string]float64) {
+	spans, position := map[*term.Tree][2]int{}, 0
+	var frontier []*term.Tree
+	var visit func(t *term.Tree)
+	visit = func(t *term.Tree) {
+		from, low, high := position, math.MaxInt, -1
+		if t.IsLeaf() {
+			position++
+		}
+		for _, child := range t.Children {
+			visit(child)
+		}
+		inside := func(l Link) bool { return int(l.Source) >= from && int(l.Source) < position }
+		for _, l := range e.links {
+			if inside(l) {
+				low, high = min(low, int(l.Target)), max(high, int(l.Target))
+			}
+		}
+		if high >= 0 && !t.IsLeaf() && !slices.ContainsFunc(e.links, func(l Link) bool { return !inside(l) && int(l.Target) >= low && int(l.Target) <= high }) {
+			if spans[t], frontier = [2]int{low, high}, append(frontier, t); t == e.tree {
+				spans[t] = [2]int{0, len(e.target) - 1}
+			}
+		}
+	}
+	visit(e.tree)
+	for _, root := range frontier {
+		for inner := range uint(1) << len(frontier) {
+			target, used, variables, words := slices.Clone(e.target), uint(0), 0, 0
+			var spell func(t *term.Tree) (text string, height int)
+			spell = func(t *term.Tree) (text string, height int) {
+				switch i := slices.Index(frontier, t); {
+				case t.IsLeaf():
+					words++
+					return `"` + t.Label + `"`, 0
+				case i >= 0 && t != root && inner>>i&1 == 0:
+					clear(target[spans[t][0] : spans[t][1]+1])
+					target[spans[t][0]] = fmt.Sprint("q.x", variables)
+					variables++
+					return fmt.Sprint("x", variables-1, ":", t.Label), 0
+				case i >= 0:
+					used |= 1 << i
+				}
+				var children []string
+				for _, child := range t.Children {
+					text, below := spell(child)
+					children, height = append(children, text), max(height, below)
+				}
+				return t.Label + "(" + strings.Join(children, " ") + ")", height + 1
+			}
+			source, height := spell(root)
+			right := strings.Fields(strings.Join(target[spans[root][0]:spans[root][1]+1], " "))
+			size := bits.OnesCount(used)
+			within := func(n, limit int) bool { return size == 1 || limit == 0 || n <= limit }
+			if used == inner && size <= o.Compose && within(height, o.MaxHeight) && within(max(words, len(right)-variables), o.MaxWords) && within(variables, o.MaxVariables) {
+				counts[strings.ReplaceAll("q."+source+" -> "+strings.Join(right, " "), `"`, "")]++
+			}
+		}
+	}
+}
+
+func TestRulesAndWeightsEqualThePlainDefinition(t *testing.T) {
+	composed := 0
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		o := Options{Compose: 1 + rng.IntN(4), MaxHeight: rng.IntN(4), MaxWords: rng.IntN(5), MaxVariables: rng.IntN(3), Normalize: []string{"pattern", "root"}[rng.IntN(2)], Threads: 1 + rng.IntN(2)}
+		x, want := New(o), map[string]float64{}
+		for range 6 {
+			e := randomExample(rng)
+			if err := x.Add(e.tree, e.target, e.links); err != nil {
+				t.Fatal(err)
+			}
+			plainRules(e, o, want)
+		}
+		totals := map[string]float64{}
+		group := func(rule string) string {
+			return rule[:strings.IndexAny(rule, map[string]string{"pattern": ">", "root": "("}[o.Normalize])]
+		}
+		for rule, count := range want {
+			totals[group(rule)] += count
+		}
+		m, err := x.Finish(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := map[string]float64{}
+		for r := range ir.RuleID(m.Written) {
+			rule, _, _ := strings.Cut(strings.ReplaceAll(string(m.AppendRule(nil, r)), `"`, ""), " {")
+			rule, _, _ = strings.Cut(rule, " #")
+			got[rule] += m.Weights[r].Float() * totals[group(rule)]
+		}
+		if !maps.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) || len(got) != m.Written {
+			t.Fatalf("seed %d, %+v:\n%v, want\n%v", seed, o, got, want)
+		}
+		if o.Compose > 1 && len(want) > 10 {
+			composed++
+		}
+	}
+	if composed < 100 {
+		t.Errorf("only %d corpora had many rules", composed)
+	}
+}
