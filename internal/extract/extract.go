@@ -46,11 +46,14 @@ func (o Options) Check() error {
 	return nil
 }
 
-// maxTokens bounds the symbols of all rules, and maxPerPair the rules of one pair, which grow exponentially with Compose.
+// maxTokens bounds the symbols on one side of all rules, and maxPerPair those of
+// the fragments that are tried for one pair, which grow exponentially with Compose.
 const (
 	maxTokens  = 1 << 29
-	maxPerPair = 2_000_000
+	maxPerPair = 50_000_000
 )
+
+var errTooMany = fmt.Errorf("there are too many rules: those of one pair may have %d symbols, and all of them %d on a side; compose fewer, or lower the limits", maxPerPair, maxTokens)
 
 // Extractor collects pairs, and then makes one machine of them.
 type Extractor struct {
@@ -112,21 +115,15 @@ func (x *Extractor) Finish(ctx context.Context) (*ir.Machine, error) {
 	return x.machine(), nil
 }
 
-// cutAll shows each occurrence of a rule, with lexical weights if there is a lexicon. found reports whether there is room for more.
+// cutAll shows each occurrence of a rule, with lexical weights if there is a lexicon.
 func (x *Extractor) cutAll(ctx context.Context, words *lexicon, found func(*fragment) bool) (err error) {
-	inPair := 0
-	c := cutter{Options: x.options, found: func(f *fragment) error {
-		if inPair++; inPair > maxPerPair || !found(f) {
-			return fmt.Errorf("there are too many rules: one pair may have %d, and all of them %d symbols on a side; compose fewer, or lower the limits", maxPerPair, maxTokens)
-		}
-		return nil
-	}}
+	c := cutter{Options: x.options, found: found}
 	for i := 0; i < len(x.pairs) && err == nil; i++ {
 		p := &x.pairs[i]
 		for side := range c.lexical {
 			c.lexical[side] = flat.Zeroed(c.lexical[side], len(p.words[side]))
 		}
-		if inPair = 0; words != nil {
+		if words != nil {
 			words.addLogWeights(c.lexical, p)
 		}
 		err = cmp.Or(c.cut(p), ctx.Err())

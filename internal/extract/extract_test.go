@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -144,5 +145,21 @@ func TestRulesAndWeightsEqualThePlainDefinition(t *testing.T) {
 	}
 	if composed < 100 {
 		t.Errorf("only %d corpora had many rules", composed)
+	}
+}
+
+// Nearly all of these fragments have too many variables, so the budget must count those too.
+func TestComposingWithoutEndIsRefused(t *testing.T) {
+	e := example{tree: &term.Tree{Label: "S"}}
+	for i := range int32(100) {
+		e.tree.Children = append(e.tree.Children, &term.Tree{Label: "A", Children: []*term.Tree{{Label: "a"}}})
+		e.target, e.links = append(e.target, "x"), append(e.links, Link{i, i})
+	}
+	x := New(Options{Compose: 50, MaxVariables: 1, Normalize: "root"})
+	if err := x.Add(e.tree, e.target, e.links); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := x.Finish(t.Context()); !errors.Is(err, errTooMany) {
+		t.Error(err)
 	}
 }

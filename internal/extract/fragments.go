@@ -16,8 +16,9 @@ type cutter struct {
 	Options
 	frontier
 	pair    *pair
-	lexical [2][]float64 // by side and position, set before each cut
-	found   func(*fragment) error
+	lexical [2][]float64         // by side and position, set before each cut
+	found   func(*fragment) bool // reports whether there is room for more
+	spelled int                  // the symbols of the pair's fragments so far
 
 	root     int32
 	expanded []bool  // by node: a frontier node that is inside the rule
@@ -29,7 +30,7 @@ type cutter struct {
 
 func (c *cutter) cut(p *pair) error {
 	c.find(p)
-	c.pair = p
+	c.pair, c.spelled = p, 0
 	c.expanded, c.holeAt = flat.Zeroed(c.expanded, len(p.tree)), flat.Zeroed(c.holeAt, len(p.words[ir.Target]))
 	for root, n := range c.nodes {
 		if c.root = int32(root); n.isFrontier {
@@ -47,12 +48,15 @@ func (c *cutter) grow(last int32, size int) (err error) {
 	c.expanded[last] = true
 	defer func() { c.expanded[last] = false }()
 	height, words := c.spell()
+	if c.spelled += len(c.fragment.sides[ir.Source]) + len(c.fragment.sides[ir.Target]); c.spelled > maxPerPair {
+		return errTooMany
+	}
 	exceeds := func(n, limit int) bool { return size > 1 && limit > 0 && n > limit }
 	if exceeds(height, c.MaxHeight) || exceeds(words, c.MaxWords) {
 		return nil // and so do all that hold it
 	}
-	if !exceeds(len(c.holes), c.MaxVariables) {
-		err = c.found(&c.fragment)
+	if !exceeds(len(c.holes), c.MaxVariables) && !c.found(&c.fragment) {
+		return errTooMany
 	}
 	for at := last + 1; err == nil && size < c.Compose && at < c.nodes[c.root].end; at++ {
 		if c.nodes[at].isFrontier {
