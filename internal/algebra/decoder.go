@@ -27,11 +27,7 @@ func AsBUTAT(ctx context.Context, m *ir.Machine, allOrders bool) (*ir.Machine, e
 	if m.Kind != ir.Cascade && (m.IsGrammar() || m.Sides[ir.Target] != term.IsTree) {
 		return nil, fmt.Errorf("%s: a butat writes a tree for a source, and this machine has the type %s", what, m.Type())
 	}
-	obstacles := []obstacle{copying(m), deleting(m), wrapping(m, ir.Source)}
-	if m.Kind == ir.MBOT {
-		obstacles = append(obstacles, inPieces(m, ir.Target))
-	}
-	err := refuse(m, what, obstacles...)
+	err := refuse(m, what, copying(m), deleting(m), wrapping(m, ir.Source), ranked(m))
 	if err == nil && allOrders && m.Kind.Adjoins() {
 		m, err = inAllOrders(ctx, m)
 	}

@@ -82,11 +82,7 @@ func findSites(m *ir.Machine) ([]site, bool) {
 // inserting and its trees allow it as a tig or a stig.
 func AsElementary(ctx context.Context, m *ir.Machine, inserting bool) (*ir.Machine, error) {
 	const what = "there are no elementary trees for this machine"
-	obstacles := []obstacle{copying(m), deleting(m)}
-	if m.Kind == ir.MBOT {
-		obstacles = append(obstacles, inPieces(m, ir.Target))
-	}
-	err := refuse(m, what, obstacles...)
+	err := refuse(m, what, copying(m), deleting(m), ranked(m))
 	if err == nil && m.Sides[ir.Source] != term.IsTree && m.Sides[ir.Target] != term.IsTree {
 		err = fmt.Errorf("%s: neither of its sides is a tree", what)
 	}
@@ -169,9 +165,7 @@ func meetsInsertion(m *ir.Machine, sites []site) bool {
 
 // labelUnder returns the label of the node at some tokens, below any contexts that plug it.
 func (w *elementaryWriter) labelUnder(tokens []ir.Token) (label string, ok bool) {
-	for tokens[0].Is(ir.Plug) {
-		tokens = tokens[2:]
-	}
+	tokens = ir.UnderSites(tokens)
 	return w.m.Symbols.Text(max(tokens[0].Symbol, ir.NoSymbol)), tokens[0].Arity > 0
 }
 

@@ -64,11 +64,7 @@ func EvaluateTree(t *term.Tree) *term.Tree {
 // AsEmbedded returns a linear, nondeleting machine as an embedded transducer, with a rule for each choice at a site.
 func AsEmbedded(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 	const what = "there is no embedded transducer"
-	obstacles := []obstacle{copying(m), deleting(m)}
-	if m.Kind == ir.MBOT {
-		obstacles = append(obstacles, inPieces(m, ir.Target))
-	}
-	err := refuse(m, what, obstacles...)
+	err := refuse(m, what, copying(m), deleting(m), ranked(m))
 	if err == nil && m.IsGrammar() {
 		err = fmt.Errorf("%s: a grammar has one side; its identity has two", what)
 	}

@@ -227,6 +227,14 @@ type obstacle struct {
 func copying(m *ir.Machine) obstacle  { return obstacle{m.Properties.Copying, "copies a subtree"} }
 func deleting(m *ir.Machine) obstacle { return obstacle{m.Properties.Deleting, "deletes a subtree"} }
 
+// ranked is an mbot's rule whose target is not one part. Other kinds have none.
+func ranked(m *ir.Machine) obstacle {
+	if m.Kind != ir.MBOT {
+		return obstacle{rule: -1}
+	}
+	return inPieces(m, ir.Target)
+}
+
 func inPieces(m *ir.Machine, side ir.Side) obstacle {
 	if m.Kind == ir.MBOT {
 		return obstacle{m.Properties.Operators[side], "has a state whose rank is not 1"}

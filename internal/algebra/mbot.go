@@ -125,9 +125,13 @@ func oneSymbolForm(ctx context.Context, m *ir.Machine, binary bool) (*ir.Machine
 	if err != nil {
 		return nil, err
 	}
-	c, alphabet := makerLike(ctx, m).from(m), alphabetOf(m, ir.Source)
+	c := makerLike(ctx, m).from(m)
+	var alphabet []rankedSymbol
+	if binary && m.Binarized == term.AsGiven {
+		alphabet = alphabetOf(m, ir.Source)
+	}
 	for _, wide := range alphabet {
-		if !binary || wide.arity <= 2 || m.Binarized != term.AsGiven {
+		if wide.arity <= 2 {
 			continue
 		}
 		if c.Binarized = term.ToRight; slices.Contains(alphabet, rankedSymbol{term.Primed(wide.label), 2}) {

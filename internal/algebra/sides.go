@@ -59,11 +59,7 @@ func Invert(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 		}
 		return ir.NewCascade("inverse", stages...), nil
 	}
-	obstacles := []obstacle{copying(m), deleting(m)}
-	if m.Kind == ir.MBOT {
-		obstacles = append(obstacles, inPieces(m, ir.Target))
-	}
-	if err := cmp.Or(refuse(m, what, obstacles...), refuseBinarized(m, what)); err != nil {
+	if err := cmp.Or(refuse(m, what, copying(m), deleting(m), ranked(m)), refuseBinarized(m, what)); err != nil {
 		return nil, err
 	}
 	if m, err = withoutDemands(ctx, m); err != nil {

@@ -106,7 +106,7 @@ func (a *app) addAligned(records [3]corpus.Record, paths [3]string, x *extract.E
 		return err
 	}
 	if tree.Missing {
-		a.warnAt(tree, errors.New("no tree"), "; it is skipped")
+		a.warnAt(tree, errNoTree, "; it is skipped")
 		return nil
 	}
 	links, err := extract.ParseLinks(line.Target.Words)

@@ -75,7 +75,8 @@ func propertiesOf(m *ir.Machine) (properties []string) {
 
 func (a *app) describe(m *ir.Machine, derivations string) []byte {
 	var starts, stages []string
-	for first, r := m.AllStages()[0], ir.RuleID(m.AllStages()[0].Written); int(r) < len(first.Rules) && first.IsStart(r); r++ {
+	first := m.AllStages()[0]
+	for _, r := range first.Starts() {
 		starts = append(starts, first.StateName(first.StartState(r)))
 	}
 	for _, stage := range m.Stages {

@@ -2,7 +2,6 @@ package compile
 
 import (
 	"maps"
-	"slices"
 	"strconv"
 
 	"github.com/tgl-lang/tgl/internal/diag"
@@ -111,7 +110,7 @@ func (l *Lowerer) bottomUpRule(whole *Atom) {
 }
 
 func (l *Lowerer) stateHint(it item) string {
-	if nearest := diag.Nearest(it.Text, slices.Values(slices.Sorted(maps.Keys(l.bottomUp.ranks)))); nearest != "" && nearest != it.Text {
+	if nearest := diag.Nearest(it.Text, maps.Keys(l.bottomUp.ranks)); nearest != "" {
 		return "did you mean `" + nearest + "`?"
 	}
 	if l.builder.Kind == ir.MBOT && it.Form != lang.Quoted {

@@ -121,11 +121,11 @@ func (l *Lowerer) refuseAdjoining(it item) bool {
 	if i := slices.IndexFunc(it.links, func(a Atom) bool { return a.Role == lang.LinkMark }); i >= 0 {
 		mark = &it.links[i]
 	}
-	switch kind := l.builder.Kind.WithArticle(); {
+	switch kind := l.builder.Kind; {
 	case it.star != nil:
-		l.errorf(it.star, "a star marks a foot, and %s has none here", kind).WithHint(`to write the word, quote it: "*"`)
+		l.errorf(it.star, "a star marks a foot, and %s has none here", kind.WithArticle()).WithHint(`to write the word, quote it: "*"`)
 	case mark != nil:
-		l.errorf(mark, "a slash has no meaning in a rule of %s", kind).WithHint("a label with a slash goes in quotes, and such a state in backticks")
+		l.errorf(mark, "a slash has no meaning in a rule of %s", kind.WithArticle()).WithHint("a label with a slash goes in quotes, and such a state in backticks")
 	}
 	return it.star != nil || mark != nil
 }

@@ -58,11 +58,13 @@ func (r Result) Stages() []Result {
 // HasSource reports whether the result is of a machine with two sides.
 func (r Result) HasSource() bool { return !r.end(ir.Source).Machine.IsGrammar() }
 
+// end returns the stage that has one side of the result, without its weight.
 func (r Result) end(side ir.Side) Result {
 	if r.cascade == nil {
 		return r
 	}
-	return r.Stages()[int(side)*(len(r.stages)-1)]
+	i := int(side) * (len(r.stages) - 1)
+	return Result{Machine: r.cascade.Stages[i], Derivation: r.stages[i], arena: r.arena}
 }
 
 // Output returns the side that was not observed, or a grammar's parse. With

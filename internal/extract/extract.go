@@ -63,7 +63,6 @@ type Extractor struct {
 	nodes   int // in all their trees
 
 	sides [2]*flat.Table[ir.Token] // the sources go straight into the machine's templates
-	rules []rule
 }
 
 type rule struct {
@@ -95,7 +94,7 @@ func (x *Extractor) Finish(ctx context.Context) (*ir.Machine, error) {
 	var lexical [][2]float64
 	// Room that stays unused costs nothing, while growing touches new pages.
 	x.builder.Templates.Data = make([]ir.Token, 0, min(x.nodes*5*min(x.options.Compose, 8), 1<<26))
-	err := parallel.For(ctx, min(parallel.Threads(x.options.Threads), 2), 2, func(_, side int) error {
+	err := parallel.For(ctx, parallel.Threads(x.options.Threads), 2, func(_, side int) error {
 		table, words := x.sides[side], (*lexicon)(nil)
 		if side == int(ir.Target) {
 			words = newLexicon(x.pairs, x.builder.Symbols.Len())
@@ -111,8 +110,7 @@ func (x *Extractor) Finish(ctx context.Context) (*ir.Machine, error) {
 		return nil, err
 	}
 	x.pairs = nil
-	x.count(sides, lexical)
-	return x.machine(), nil
+	return x.machine(x.count(sides, lexical)), nil
 }
 
 // cutAll shows each occurrence of a rule, with lexical weights if there is a lexicon.
@@ -132,41 +130,42 @@ func (x *Extractor) cutAll(ctx context.Context, words *lexicon, found func(*frag
 }
 
 // count joins the occurrences of each rule. Most sources have one rule, so only the further ones are hashed.
-func (x *Extractor) count(sides [2][]int32, lexical [][2]float64) {
+func (x *Extractor) count(sides [2][]int32, lexical [][2]float64) []rule {
 	var further flat.Pairs
 	first := make([]int32, x.sides[ir.Source].Len())
-	x.rules = make([]rule, 0, len(lexical))
+	rules := make([]rule, 0, len(lexical))
 	for i, weights := range lexical {
-		source, target, next := sides[ir.Source][i], sides[ir.Target][i], int32(len(x.rules))+1
+		source, target, next := sides[ir.Source][i], sides[ir.Target][i], int32(len(rules))+1
 		first[source] = cmp.Or(first[source], next)
 		number := first[source]
-		if number != next && x.rules[number-1].sides[ir.Target] != target {
+		if number != next && rules[number-1].sides[ir.Target] != target {
 			number, _ = further.Intern(source, target, next)
 		}
 		if number == next {
-			x.rules = append(x.rules, rule{[2]int32{source, target}, 0, weights})
+			rules = append(rules, rule{[2]int32{source, target}, 0, weights})
 		}
-		r := &x.rules[number-1]
+		r := &rules[number-1]
 		r.count, r.lexical = r.count+1, [2]float64{max(r.lexical[0], weights[0]), max(r.lexical[1], weights[1])}
 	}
+	return rules
 }
 
-func (x *Extractor) machine() *ir.Machine {
+func (x *Extractor) machine(rules []rule) *ir.Machine {
 	b := x.builder
 	totals := [2][]float64{make([]float64, x.sides[ir.Source].Len()), make([]float64, x.sides[ir.Target].Len())}
 	byRoot := make([]float64, b.Symbols.Len())
-	for _, r := range x.rules {
+	for _, r := range rules {
 		totals[ir.Source][r.sides[ir.Source]] += r.count
 		totals[ir.Target][r.sides[ir.Target]] += r.count
 		byRoot[x.sides[ir.Source].At(r.sides[ir.Source])[0].Symbol] += r.count
 	}
 	const features = 6
-	b.AllFeatures, b.Notes = make([]ir.Feature, 0, features*len(x.rules)), flat.Grown(b.Notes, len(x.rules))
-	b.Rules = make([]ir.Rule, 0, len(x.rules)+1)
+	b.AllFeatures, b.Notes = make([]ir.Feature, 0, features*len(rules)), flat.Grown(b.Notes, len(rules))
+	b.Rules = make([]ir.Rule, 0, len(rules)+1)
 	q := b.States.Intern("q")
 	b.Start(q, weight.One, false)
 	var d ir.Draft
-	for _, r := range x.rules {
+	for _, r := range rules {
 		d.Reset()
 		d.Head, d.Templates[ir.Source] = q, append(d.Templates[ir.Source], x.sides[ir.Source].At(r.sides[ir.Source])...)
 		for _, t := range x.sides[ir.Target].At(r.sides[ir.Target]) {

@@ -28,6 +28,12 @@ func (b *Builder) Reset() {
 	b.spans, b.edges, b.glue, b.open = append(b.spans[:0], Range{}), b.edges[:0], b.glue[:0], Unit
 }
 
+// ResetTo is Reset, with the nodes 1 to n already made.
+func (b *Builder) ResetTo(n int32) {
+	b.Reset()
+	b.spans = flat.Zeroed(b.spans, int(n)+1)
+}
+
 // Size counts the edges so far.
 func (b *Builder) Size() int { return len(b.edges) + len(b.glue) }
 

@@ -11,10 +11,7 @@ func Prune(ctx context.Context, f *Forest, costs []float64, beam float64) (*Fore
 	}
 	r.findDetours()
 	var b Builder
-	b.Reset()
-	for range f.Root() {
-		b.NewNode()
-	}
+	b.ResetTo(f.Root())
 	const rounding = 1e-9
 	for node := int32(1); node <= f.Root(); node++ {
 		b.Begin(node)

@@ -131,10 +131,7 @@ func (r *carmelReader) token(what string) (CarmelToken, error) {
 // intern numbers a name, and warns the first time that dropping quotes makes two names one.
 func (r *carmelReader) intern(names *flat.Strings, seen *spellings, t CarmelToken) int32 {
 	number := names.Intern(t.Text)
-	for int(number) >= len(*seen) {
-		*seen = append(*seen, 0)
-	}
-	if (*seen)[number] |= (tiburonSymbol{quoted: t.Quoted}).spelling(); (*seen)[number] == seenBare|seenQuoted && !r.merged {
+	if seen.note(number, t.Quoted) && !r.merged {
 		r.report.Warnf(t.At, "`%s` occurs with quotes and without; to Carmel those differ, and here they are one", t.Text)
 		r.merged = true
 	}

@@ -174,13 +174,11 @@ func readOpenFst(source *diag.Source, encoding string) (m *ir.Machine, err error
 	if err != nil {
 		return nil, err
 	}
-	columns, sides := labelColumns(source, outputs), [2]labels{}
-	for side, extension := range []string{".isyms", ".osyms"}[:columns] {
-		if sides[side].table, err = readSymbols(source.Name, encoding, extension, ".syms"); err != nil {
-			return nil, err
-		}
-		sides[side].named, sides[side].numbered = true, true
+	inputs, err := readSymbols(source.Name, encoding, ".isyms", ".syms")
+	if err != nil {
+		return nil, err
 	}
+	columns, sides := labelColumns(source, outputs), [2]labels{{inputs, true, true}, {outputs, true, true}}
 	for fields := range fieldsOf(source) {
 		for side := 0; side < columns && 2+side < len(fields); side++ {
 			sides[side].see(fields[2+side].Text())

@@ -30,11 +30,20 @@ type spellings []uint8
 
 const seenBare, seenQuoted = 1, 2
 
-func (s tiburonSymbol) spelling() uint8 {
-	if s.quoted {
+func spelling(quoted bool) uint8 {
+	if quoted {
 		return seenQuoted
 	}
 	return seenBare
+}
+
+// note records a spelling, and reports whether the name has now had both.
+func (seen *spellings) note(number int32, quoted bool) bool {
+	for int(number) >= len(*seen) {
+		*seen = append(*seen, 0)
+	}
+	(*seen)[number] |= spelling(quoted)
+	return (*seen)[number] == seenBare|seenQuoted
 }
 
 type tiburonReader struct {
@@ -104,10 +113,7 @@ func (r *tiburonReader) symbol(s tiburonSymbol) ir.Symbol {
 }
 
 func (r *tiburonReader) noteSpelling(seen *spellings, number int32, s tiburonSymbol) int32 {
-	for int(number) >= len(*seen) {
-		*seen = append(*seen, 0)
-	}
-	if (*seen)[number] |= s.spelling(); (*seen)[number] == seenBare|seenQuoted && !r.merged {
+	if seen.note(number, s.quoted) && !r.merged {
 		r.merged = true
 		r.report.Warnf(r.line.Source.Span(s.at, r.line.At), "`%s` occurs both with and without quotes", s.text).
 			WithHint("Tiburon keeps the two apart; in tgl they are one symbol, as is every other such pair")
@@ -257,7 +263,7 @@ func (r *tiburonReader) sourceLeaf(s tiburonSymbol) error {
 func (r *tiburonReader) targetLeaf(s tiburonSymbol) error {
 	l, d := r.line, &r.draft
 	if r.Kind == ir.Grammar {
-		if q := r.States.Lookup(s.text); q > ir.Root && r.states[q]&s.spelling() != 0 {
+		if q := r.States.Lookup(s.text); q > ir.Root && r.states[q]&spelling(s.quoted) != 0 {
 			d.AddChild(q, 0)
 			return nil
 		}

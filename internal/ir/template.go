@@ -58,6 +58,14 @@ func Skip(tokens []Token, at int) int {
 	return at
 }
 
+// UnderSites returns the tokens from the first node below any contexts that plug it.
+func UnderSites(tokens []Token) []Token {
+	for tokens[0].Is(Plug) {
+		tokens = tokens[2:]
+	}
+	return tokens
+}
+
 // Items cuts a run of tokens into its subtrees.
 func Items(tokens []Token) [][]Token {
 	var items [][]Token

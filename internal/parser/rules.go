@@ -28,14 +28,15 @@ func (p *parser) machine(s *blockSyntax, place lang.Place) lang.Expr {
 
 // currentRules returns the run that a rule at some position joins.
 func (p *parser) currentRules(body *[]lang.Stmt, at int) *lang.Rules {
-	run := &lang.Rules{Place: lang.Place{At: p.source.Span(at, at)}}
+	var terms []lang.Term
 	if len(*body) > 0 {
 		if last, ok := (*body)[len(*body)-1].(*lang.Rules); ok && len(last.Terms) < runLength {
 			return last
 		} else if ok {
-			run.Terms = make([]lang.Term, 0, runLength+64)
+			terms = make([]lang.Term, 0, runLength+64)
 		}
 	}
+	run := &lang.Rules{Place: lang.Place{At: p.source.Span(at, at)}, Terms: terms}
 	*body = append(*body, run)
 	return run
 }

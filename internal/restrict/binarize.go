@@ -108,7 +108,7 @@ func (b *binaryGrammar) addProduction(head, label int32) {
 	b.unsorted = append(b.unsorted, production{head, left, b.sequence[last], label})
 }
 
-// named returns the symbol for a key, which may stand on the right of a productiob.
+// named returns the symbol for a key, which may stand on the right of a production.
 func (b *binaryGrammar) named(key, more int32) (symbol int32, added bool) {
 	if symbol, added = b.prefixes.Intern(key, more, b.symbols); added {
 		b.symbols, b.tabled = b.symbols+1, append(b.tabled, symbol)

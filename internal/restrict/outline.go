@@ -51,17 +51,11 @@ func (o *outlines) admit(m *ir.Machine, rule ir.RuleID, side ir.Side) bool {
 }
 
 func outlineOf(m *ir.Machine, rule ir.RuleID, side ir.Side) uint64 {
-	underSites := func(tokens []ir.Token) []ir.Token {
-		for tokens[0].Is(ir.Plug) {
-			tokens = tokens[2:]
-		}
-		return tokens
-	}
-	own, root := m.CategoryOf(m.Rules[rule].Head).Labels[side], underSites(m.Template(rule, side))
+	own, root := m.CategoryOf(m.Rules[rule].Head).Labels[side], ir.UnderSites(m.Template(rule, side))
 	outline := extendOutline(0, own)
 	for _, child := range ir.Items(root[1:]) {
 		label := ""
-		switch t := underSites(child)[0]; {
+		switch t := ir.UnderSites(child)[0]; {
 		case t.IsHole():
 			label = m.CategoryOf(m.Children(rule)[m.Filler(rule, side, t.Hole())].State).Labels[side]
 		case t.Is(ir.Foot):

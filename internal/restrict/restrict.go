@@ -218,10 +218,7 @@ func (r *Restrictor) forestOf(g *graph) *forest.Forest {
 		return r.forestWithPayloads(g)
 	}
 	b := &r.builder
-	b.Reset()
-	for range g.states {
-		b.NewNode()
-	}
+	b.ResetTo(g.states)
 	byHead := g.byHead()
 	var tails []int32
 	for state := range g.states {

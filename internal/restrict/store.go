@@ -84,10 +84,7 @@ func (s *store) copyIn(f *Forest) (shift int32) {
 
 // load hands the store to a builder, with the same numbers for the nodes.
 func (s *store) load(b *forest.Builder) {
-	b.Reset()
-	for range s.nodes {
-		b.NewNode()
-	}
+	b.ResetTo(s.nodes)
 	s.byHead.Fill(int(s.nodes)+1, len(s.heads), func(e int32) int32 { return s.heads[e] })
 	for node := int32(1); node <= s.nodes; node++ {
 		b.Begin(node)

@@ -19,7 +19,7 @@ func extractBuiltin() builtin {
 		doc:     "The rules of some trees, their translations and their word links. The options are those of `tgl extract`.",
 		example: `len(rules(extract([(tree("(S (A a) (B b))"), words("y x"), [(0, 1), (1, 0)])])))`, shows: "6",
 		check: func(c *compile.CallCheck) *lang.Type {
-			oneOf(c, 2, "none", "left", "right")
+			oneOf(c, 2, term.Binarizations...)
 			oneOf(c, 6, "pattern", "root")
 			return nil
 		},

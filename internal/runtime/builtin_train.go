@@ -67,11 +67,7 @@ func trainingBuiltins() []builtin {
 			doc:     "The machine with the weights of each group summing to 1. The groups are by `state`, `root` or `pattern`, and by default as in training.",
 			example: `rules(normalize(with_weights(sums, [1, 4])))[0].weight`, shows: "0.2",
 			check: func(c *compile.CallCheck) *lang.Type { oneOf(c, 1, normalizations...); return c.Types[0] },
-			run: func(c *call) Value {
-				m, err := train.Normalize(c.machine(), normalization(c.args[1]))
-				c.check(err)
-				return Machine{m}
-			},
+			run:   func(c *call) Value { return c.made(train.Normalize(c.machine(), normalization(c.args[1]))) },
 		},
 		{
 			name: "with_weights", forms: forms("(m: machine, weights: [float]): machine"),

@@ -17,13 +17,14 @@ const (
 	ToRight                     // X(a X'(b c))
 )
 
-var binarizations = []string{"none", "left", "right"}
+// Binarizations lists their names.
+var Binarizations = []string{"none", "left", "right"}
 
-func (b Binarization) String() string { return binarizations[b] }
+func (b Binarization) String() string { return Binarizations[b] }
 
 // ParseBinarization is the inverse of String.
 func ParseBinarization(name string) (Binarization, error) {
-	if i := slices.Index(binarizations, name); i >= 0 {
+	if i := slices.Index(Binarizations, name); i >= 0 {
 		return Binarization(i), nil
 	}
 	return AsGiven, fmt.Errorf("unknown binarization %q; use none, left or right", name)

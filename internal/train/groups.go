@@ -84,10 +84,7 @@ func appendGroupKey(key []int32, m *ir.Machine, r ir.RuleID, by Normalization) [
 		key = append(key, -1)
 	case m.IsHidden(r):
 	case by == ByRoot && m.Sides[ir.Source] == term.IsTree:
-		for source[0].Is(ir.Plug) {
-			source = source[2:]
-		}
-		key = append(key, source[0].Symbol)
+		key = append(key, ir.UnderSites(source)[0].Symbol)
 	case by == ByPattern && !m.IsGrammar():
 		key = append(key, m.Rules[r].Templates[ir.Source])
 		if m.Kind == ir.SCFG || m.Kind.IsBottomUp() { // where the states are part of the source side
