@@ -3,6 +3,7 @@ package artifact
 import (
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/lm"
 )
 
 // This file lists the arrays that are stored, once for both reading and writing.
@@ -27,7 +28,9 @@ func structureArrays(s *ir.Structure) []array {
 		arrayOf("states.data", &s.States.Data), arrayOf("states.ends", &s.States.Ends), arrayOf("states.slots", &s.States.Slots),
 		arrayOf("texts.data", &s.Texts.Data), arrayOf("texts.ends", &s.Texts.Ends),
 		arrayOf("templates.data", &s.Templates.Data), arrayOf("templates.ends", &s.Templates.Ends),
-		arrayOf("rules", &s.Rules), arrayOf("children", &s.AllChildren), arrayOf("notes", &s.Notes), arrayOf("features", &s.AllFeatures),
+		arrayOf("rules", &s.Rules), arrayOf("children", &s.AllChildren), arrayOf("notes", &s.Notes),
+		arrayOf("features.names.data", &s.FeatureNames.Data), arrayOf("features.names.ends", &s.FeatureNames.Ends),
+		arrayOf("features.values", &s.FeatureValues), arrayOf("features.ends", &s.FeatureEnds),
 		arrayOf("quoted", &s.Quoted),
 	}
 }
@@ -40,6 +43,13 @@ func patternArrays(side ir.Side, index *ir.PatternIndex) []array {
 func wordArrays(side ir.Side, index *ir.WordIndex) []array {
 	prefix := side.String() + ".words."
 	return []array{arrayOf(prefix+"anchors", &index.Anchors), arrayOf(prefix+"at", &index.Rules.At), arrayOf(prefix+"rules", &index.Rules.Items)}
+}
+
+func languageModelArrays(m *lm.Model) []array {
+	return []array{
+		arrayOf("words.data", &m.Words.Data), arrayOf("words.ends", &m.Words.Ends), arrayOf("words.slots", &m.Words.Slots),
+		arrayOf("counts", &m.Counts), arrayOf("unigrams", &m.Unigrams), arrayOf("arcs", &m.Arcs), arrayOf("contexts", &m.Contexts),
+	}
 }
 
 func properties(p *ir.Properties) [6]*ir.RuleID {

@@ -71,6 +71,8 @@ type manifest struct {
 	Contents
 	Machines   []machineEntry   `json:"machines"`
 	Structures []structureEntry `json:"structures"`
+	// LanguageModel has the blocks of an artifact that holds one, and nothing else.
+	LanguageModel map[string]int `json:"language_model,omitempty"`
 }
 
 type machineEntry struct {

@@ -12,6 +12,7 @@ import (
 	"github.com/edsrzf/mmap-go"
 
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/lm"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -162,6 +163,21 @@ func (f *File) Machine(number int) (*ir.Machine, error) {
 		stages = append(stages, m)
 	}
 	return ir.NewCascade(f.manifest.Machines[number].Name, stages...), nil
+}
+
+// LanguageModel returns the stored language model, or nil if the artifact holds machines.
+func (f *File) LanguageModel() (*lm.Model, error) {
+	if f.manifest.LanguageModel == nil {
+		return nil, nil
+	}
+	m := new(lm.Model)
+	if err := f.load(f.manifest.LanguageModel, languageModelArrays(m)); err != nil {
+		return nil, err
+	}
+	if !m.IsSound() {
+		return nil, f.damaged("its language model cannot be")
+	}
+	return m, nil
 }
 
 func (f *File) stage(number int) (*ir.Machine, error) {

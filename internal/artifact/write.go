@@ -2,6 +2,7 @@ package artifact
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"hash/crc32"
@@ -12,7 +13,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
-	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/lm"
 )
 
 // WriteMachine writes an artifact of one machine and no program. The stages of a cascade must have distinct names.
@@ -27,9 +28,6 @@ func WriteMachine(w *bufio.Writer, m *ir.Machine) error {
 
 // Write writes an artifact, building the machines' indexes. The same input gives the same bytes.
 func Write(w *bufio.Writer, contents Contents, machines []*ir.Machine) error {
-	if err := checkByteOrder(); err != nil {
-		return err
-	}
 	blocks := [][]byte{nil}
 	add := func(data []byte) int {
 		blocks = append(blocks, data)
@@ -64,12 +62,16 @@ func Write(w *bufio.Writer, contents Contents, machines []*ir.Machine) error {
 		}
 		index.Machines = append(index.Machines, machineEntry{m.Name, slices.Index(structures, m.Structure), add(flat.Bytes(m.Weights)), nil})
 	}
-	var err error
-	if blocks[0], err = json.Marshal(index); err != nil {
-		return err
+	return writeBlocks(w, index, blocks)
+}
+
+// WriteLanguageModel writes an artifact of a language model.
+func WriteLanguageModel(w *bufio.Writer, m *lm.Model) error {
+	index, blocks := manifest{LanguageModel: map[string]int{}}, [][]byte{nil}
+	for _, a := range languageModelArrays(m) {
+		index.LanguageModel[a.name], blocks = len(blocks), append(blocks, a.bytes())
 	}
-	writeBlocks(w, blocks)
-	return nil
+	return writeBlocks(w, index, blocks)
 }
 
 func describe(s *ir.Structure, add func([]byte) int) (structureEntry, error) {
@@ -91,7 +93,7 @@ func describe(s *ir.Structure, add func([]byte) int) (structureEntry, error) {
 			if err != nil {
 				return err
 			}
-			if indexes[side] = wordArrays(side, words); s.Sides[side] != term.IsTree || !s.IsPlain(side) {
+			if indexes[side] = wordArrays(side, words); !s.HasPatterns(side) {
 				return nil
 			}
 			patterns, err := s.Patterns(side)
@@ -110,7 +112,12 @@ func describe(s *ir.Structure, add func([]byte) int) (structureEntry, error) {
 	return entry, nil
 }
 
-func writeBlocks(w *bufio.Writer, blocks [][]byte) {
+// writeBlocks puts the manifest in block 0.
+func writeBlocks(w *bufio.Writer, index manifest, blocks [][]byte) (err error) {
+	blocks[0], err = json.Marshal(index)
+	if err := cmp.Or(err, checkByteOrder()); err != nil {
+		return err
+	}
 	var zeros [8]byte
 	padding := func(block []byte) []byte { return zeros[:padded(uint64(len(block)))-uint64(len(block))] }
 	le := binary.LittleEndian
@@ -129,4 +136,5 @@ func writeBlocks(w *bufio.Writer, blocks [][]byte) {
 		w.Write(block)
 		w.Write(padding(block))
 	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/tgl-lang/tgl/internal/decode"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -39,6 +40,14 @@ func (o jsonObject) value(prefix string, v term.Value) jsonObject {
 		return v.Tree.AppendJSON(o.key(prefix + "tree"))
 	}
 	return o
+}
+
+func (o jsonObject) features(key string, features decode.Features) jsonObject {
+	o = append(o.key(key), '{')
+	for i, f := range features {
+		o = appendFloat(append(term.AppendJSONText(append(o, ","[:min(i, 1)]...), f.Name), ':'), f.Value)
+	}
+	return append(o, '}')
 }
 
 func (o jsonObject) end() []byte { return append(o, '}', '\n') }

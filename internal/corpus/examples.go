@@ -3,7 +3,6 @@ package corpus
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/tgl-lang/tgl/internal/diag"
@@ -129,9 +128,8 @@ func (r *Record) fill(columns []column, cells []diag.Span) {
 }
 
 func parseCount(text string) (float64, bool) {
-	text = term.Trim(text)
-	count, err := strconv.ParseFloat(text, 64)
-	return count, err == nil && term.IsCount(count) && !strings.ContainsAny(text, "xX_")
+	count, ok := term.ParseNumber(term.Trim(text))
+	return count, ok && term.IsCount(count)
 }
 
 // readTiburon reads the whole file first, since only that shows whether its records have counts.

@@ -68,7 +68,7 @@ func (w *Worker) ranked(ctx context.Context, f *Forest, order forest.Order, k, s
 		for b := range batches {
 			from := 0
 			for i, end := range b.ends {
-				result := w.resultOf(f, b.labels[from:end])
+				result := w.ResultOf(f, b.labels[from:end])
 				// Products round differently from the costs that rank them; equal ranks must show equal weights.
 				if b.costs[i] == lastCost || b.costs[i] > lastCost && lastWeight.Less(result.Weight) {
 					result.Weight = lastWeight

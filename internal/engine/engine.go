@@ -172,7 +172,7 @@ func (w *Worker) Sample(ctx context.Context, f *Forest, seed uint64) iter.Seq2[R
 			if labels, err = sampler.Draw(labels[:0], rng); err != nil {
 				break
 			}
-			if !yield(w.resultOf(f, labels), nil) {
+			if !yield(w.ResultOf(f, labels), nil) {
 				return
 			}
 		}

@@ -19,7 +19,13 @@ type Result struct {
 	arena   *ir.Arena // if it is fleeting
 }
 
-func (w *Worker) resultOf(f *Forest, labels []int32) Result {
+// NewResult returns a derivation of one machine as a result whose output is on some side.
+func NewResult(m *ir.Machine, d *ir.Derivation, output ir.Side) Result {
+	return Result{Machine: m, Derivation: d, Weight: m.Weight(d), view: [...]restrict.View{restrict.ShowSource, restrict.ShowTarget}[output]}
+}
+
+// ResultOf returns the derivation with some labels of a forest in preorder, which it may change.
+func (w *Worker) ResultOf(f *Forest, labels []int32) Result {
 	r := Result{Machine: f.Machine, view: f.Output(), Weight: weight.One}
 	if w.Fleeting {
 		w.arena.Reset()
@@ -89,4 +95,13 @@ func (r Result) Boundaries(source term.Value) (values []term.Value) {
 		values = append(values, stage.Side(ir.Target))
 	}
 	return values
+}
+
+// OwnWeight returns the weight without that of any grammar which a side was held to.
+func (r Result) OwnWeight() weight.W {
+	product := weight.One
+	for _, stage := range r.Stages() {
+		product = product.Mul(stage.Machine.Weight(stage.Derivation))
+	}
+	return product
 }

@@ -160,7 +160,6 @@ func (x *Extractor) machine(rules []rule) *ir.Machine {
 		byRoot[x.sides[ir.Source].At(r.sides[ir.Source])[0].Symbol] += r.count
 	}
 	const features = 6
-	b.AllFeatures, b.Notes = make([]ir.Feature, 0, features*len(rules)), flat.Grown(b.Notes, len(rules))
 	b.Rules = make([]ir.Rule, 0, len(rules)+1)
 	q := b.States.Intern("q")
 	b.Start(q, weight.One, false)

@@ -1,5 +1,7 @@
 package flat
 
+import "slices"
+
 // Heap is a binary heap whose least item comes first. Unlike container/heap it
 // does not box its items. Every call on one heap must give the same order.
 type Heap[T any] []T
@@ -44,4 +46,33 @@ func (h Heap[T]) sink(i int, less func(a, b T) bool) {
 		h[i] = h[child]
 	}
 	h[i] = item
+}
+
+// Top moves the n items with the highest scores to the front, keeping their order, and returns them.
+func Top[T any](items []T, n int, score func(T) float64) []T {
+	less := func(a, b float64) bool { return a < b }
+	lowest := make(Heap[float64], n)
+	for i := range lowest {
+		lowest[i] = score(items[i])
+	}
+	lowest.Init(less)
+	for _, item := range items[n:] {
+		if s := score(item); s > lowest[0] {
+			lowest[0] = s
+			lowest.sink(0, less)
+		}
+	}
+	ties := 0
+	for _, s := range lowest {
+		if s == lowest[0] {
+			ties++
+		}
+	}
+	return slices.DeleteFunc(items, func(item T) bool {
+		s := score(item)
+		if s == lowest[0] {
+			ties--
+		}
+		return s < lowest[0] || s == lowest[0] && ties < 0
+	})
 }

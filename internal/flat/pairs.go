@@ -29,16 +29,18 @@ func (p *Pairs) Intern(a, b, fresh int32) (value int32, added bool) {
 	if 2*len(p.used) >= len(p.slots) {
 		p.grow()
 	}
-	mask := len(p.slots) - 1
-	for i := int((uint64(a)<<32 | uint64(uint32(b))) * goldenRatio >> p.shift); ; i = (i + 1) & mask {
-		slot := &p.slots[i]
-		if slot.value == 0 {
-			*slot = pairSlot{a, b, fresh}
-			p.used = append(p.used, int32(i))
-			return fresh, true
-		}
-		if slot.a == a && slot.b == b {
-			return slot.value, false
+	i := p.find(a, b)
+	if known := p.slots[i].value; known != 0 {
+		return known, false
+	}
+	p.slots[i], p.used = pairSlot{a, b, fresh}, append(p.used, int32(i))
+	return fresh, true
+}
+
+func (p *Pairs) find(a, b int32) int {
+	for i := int((uint64(a)<<32 | uint64(uint32(b))) * goldenRatio >> p.shift); ; i = (i + 1) & (len(p.slots) - 1) {
+		if slot := &p.slots[i]; slot.value == 0 || slot.a == a && slot.b == b {
+			return i
 		}
 	}
 }
@@ -50,4 +52,12 @@ func (p *Pairs) grow() {
 	for _, i := range used {
 		p.Intern(old[i].a, old[i].b, old[i].value)
 	}
+}
+
+// Get returns the value stored for (a, b), or 0.
+func (p *Pairs) Get(a, b int32) int32 {
+	if len(p.used) == 0 {
+		return 0
+	}
+	return p.slots[p.find(a, b)].value
 }

@@ -109,3 +109,19 @@ func (s *Strings) Intern(text string) int32 { return s.Add(bytesOf(text)) }
 
 // Lookup returns a text's number, or -1.
 func (s *Strings) Lookup(text string) int32 { return s.Find(bytesOf(text)) }
+
+// IsSound reports whether a table that came from outside can be used without a fault. One with no slots finds nothing.
+func (t *Table[T]) IsSound() bool {
+	free := len(t.Slots) == 0
+	for _, slot := range t.Slots {
+		if free = free || slot == 0; slot != 0 && uint32(slot)-1 >= uint32(len(t.Ends)) {
+			return false
+		}
+	}
+	return free && len(t.Slots)&(len(t.Slots)-1) == 0 && AreEnds(t.Ends, len(t.Data))
+}
+
+// AreEnds reports whether some numbers rise from 0 to at most a length.
+func AreEnds(ends []int32, length int) bool {
+	return len(ends) == 0 || ends[0] >= 0 && int(ends[len(ends)-1]) <= length && slices.IsSorted(ends)
+}

@@ -50,7 +50,10 @@ func (a score) less(b score) bool { return a.cost < b.cost || a.cost == b.cost &
 // Cost is a weight's negative logarithm, on a grid of 2^-40. Sums on the grid
 // are exact, so the same rules tie in any arrangement. Rounding up keeps a
 // cycle that weighs 1 from seeming to weigh more.
-func Cost(w weight.W) float64 { return math.Ceil(-w.Log()*0x1p40) * 0x1p-40 }
+func Cost(w weight.W) float64 { return OnGrid(-w.Log()) }
+
+// OnGrid rounds any cost as Cost does.
+func OnGrid(cost float64) float64 { return math.Ceil(cost*0x1p40) * 0x1p-40 }
 
 // Start ranks f by the costs of its local labels. It takes one pass over the
 // forest and a few over each cycle, and returns a *CycleError if a cycle weighs more than 1.

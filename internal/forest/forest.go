@@ -6,6 +6,7 @@ package forest
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
@@ -123,3 +124,31 @@ const MaxDerivation = 1_000_000
 
 // ErrTooLarge is returned for a derivation beyond MaxDerivation.
 var ErrTooLarge = fmt.Errorf("the derivation has more than %d rules", MaxDerivation)
+
+// LongEdges yields the tails of each edge that e and the glue below it stand
+// for. Glue that passes keep, if that is not nil, stays a tail. The slice is reused.
+func (f *Forest) LongEdges(e Edge, keep func(glue int32) bool) iter.Seq[[]int32] {
+	return func(yield func([]int32) bool) {
+		var expand func(tails, pending []int32) bool
+		expand = func(tails, pending []int32) bool {
+			for len(pending) > 0 {
+				node := pending[len(pending)-1]
+				pending = pending[:len(pending)-1]
+				switch {
+				case node == Unit:
+				case !f.IsGlue(node) || keep != nil && keep(node):
+					tails = append(tails, node)
+				default:
+					for _, part := range f.EdgesOf(node) {
+						if !expand(tails, append(slices.Clip(pending), part.Right, part.Left)) {
+							return false
+						}
+					}
+					return true
+				}
+			}
+			return yield(tails)
+		}
+		expand(nil, []int32{e.Right, e.Left})
+	}
+}

@@ -33,7 +33,7 @@ func flattenAutomaton(m *ir.Machine, format Format) (*flatAutomaton, error) {
 	for r := range ir.RuleID(len(m.Rules)) {
 		arc := flatArc{from: m.Rules[r].Head, weight: m.Weights[r], note: m.NoteOf(r)}
 		switch children := m.Children(r); {
-		case len(m.Features(r)) > 0:
+		case m.HasFeatures(r):
 			return nil, fmt.Errorf("the rule %s cannot be written as %s, which has no features", m.Describe(r), format)
 		case m.IsStart(r) && a.start != ir.Root:
 			continue

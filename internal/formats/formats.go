@@ -3,6 +3,7 @@ package formats
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -29,9 +30,13 @@ const (
 	TiburonXRS Format = "tiburon-xrs"
 	Carmel     Format = "carmel"
 	OpenFst    Format = "openfst"
+	Travatar   Format = "travatar"
+	Hiero      Format = "hiero"
+	// ARPA holds a language model, and no machine.
+	ARPA Format = "arpa"
 )
 
-var all = []Format{Source, Artifact, TiburonRTG, TiburonCFG, TiburonXR, TiburonXRS, Carmel, OpenFst}
+var all = []Format{Source, Artifact, TiburonRTG, TiburonCFG, TiburonXR, TiburonXRS, Carmel, OpenFst, Travatar, Hiero, ARPA}
 
 func (f Format) extensions() []string {
 	switch f {
@@ -78,16 +83,18 @@ func Choose(name, path string) (Format, error) {
 
 // Sides returns the sides of the machines in a format, if they are always the same.
 func (f Format) Sides() (sides [2]term.Kind, fixed bool) {
-	if f == Carmel || f == OpenFst {
+	switch f {
+	case Carmel, OpenFst, Hiero:
 		return [2]term.Kind{term.IsString, term.IsString}, true
+	case Travatar:
+		return [2]term.Kind{term.IsTree, term.IsString}, true
 	}
 	_, source, target := f.sides()
 	return [2]term.Kind{source, target}, strings.HasPrefix(string(f), "tiburon-")
 }
 
 // LooksLikeSource reports whether a file with no telling extension starts as a tgl program does.
-func LooksLikeSource(data []byte) bool {
-	head := string(data[:min(len(data), 4096)])
+func LooksLikeSource(head string) bool {
 	first, _, _ := strings.Cut(strings.TrimLeft(head, "\ufeff \t\r\n"), "\n")
 	words := strings.Fields(first)
 	return strings.HasPrefix(first, "//") || len(words) > 1 && !strings.HasPrefix(first, "%") && !strings.HasPrefix(words[1], "%") &&
@@ -126,6 +133,12 @@ func Write(w *bufio.Writer, m *ir.Machine, format Format, warn func(error)) erro
 		return nil
 	case m.Kind == ir.Cascade:
 		return fmt.Errorf("%s holds one machine, and this is a cascade; save it as .tgl or .tglc, where file.tgl:name picks a stage", format)
+	case format == ARPA:
+		return errors.New("arpa holds a language model, and this is a machine")
+	case format == Travatar:
+		return writeTravatar(w, m, warn)
+	case format == Hiero:
+		return writeHiero(w, m)
 	case m.Binarized != term.AsGiven:
 		return fmt.Errorf("%s cannot say that source trees are binarized", format)
 	case format == Carmel:

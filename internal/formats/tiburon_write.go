@@ -117,7 +117,7 @@ func (w *tiburonWriter) appendRule(dst []byte, r ir.RuleID) ([]byte, error) {
 	switch {
 	case note.Locked != 0:
 		return nil, fmt.Errorf("has no locks and would train it")
-	case len(w.Features(r)) > 0:
+	case w.HasFeatures(r):
 		return nil, fmt.Errorf("has no features")
 	case !fits:
 		return nil, fmt.Errorf("cannot read a weight of %v", w.Weights[r])

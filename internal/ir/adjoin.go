@@ -37,11 +37,16 @@ func (c Category) Key() string {
 
 // CategoryOf returns the category that a state is, or that a site takes.
 func (s *Structure) CategoryOf(q State) Category {
+	return ParseCategory(s.States.Text(s.Takes(q)))
+}
+
+// Takes returns the category that adjoins at a site, or else the state itself.
+func (s *Structure) Takes(q State) State {
 	if s.IsSite(q) {
 		adjoin, _ := s.SiteRules(q)
-		q = s.Children(adjoin)[0].State
+		return s.Children(adjoin)[0].State
 	}
-	return ParseCategory(s.States.Text(q))
+	return q
 }
 
 // ParseCategory is the inverse of Key.

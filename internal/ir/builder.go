@@ -29,7 +29,7 @@ type Draft struct {
 	Features  []DraftFeature
 }
 
-// DraftFeature is a Feature whose name is not yet interned.
+// DraftFeature is a named score of a rule.
 type DraftFeature struct {
 	Name  string
 	Value float64
@@ -98,6 +98,7 @@ type Builder struct {
 	numbered         map[string]int // by stem: the numbers that FreshState has used
 	notes            map[Note]int32
 	readers          []int32
+	lastFeatures     []int32
 }
 
 type start struct {
@@ -117,6 +118,7 @@ func NewBuilder(kind Kind, source, target term.Kind, file string) *Builder {
 	s.States.Intern("")
 	s.Texts.Intern("")
 	s.Templates.Add(nil)
+	s.FeatureNames.Add(nil)
 	return &Builder{Structure: s, notes: map[Note]int32{}, startAt: map[State]int{}, finalAt: map[State]int{}, numbered: map[string]int{}}
 }
 
@@ -133,6 +135,12 @@ func (b *Builder) Reserve(lines, bytes int) {
 	lines = min(lines, bytes/6) + 1
 	b.Rules, b.weights, b.AllChildren = make([]Rule, 0, lines), make([]weight.W, 0, lines), make([]Child, 0, min(2*lines, bytes/8))
 	b.Templates.Data, b.Templates.Ends = make([]Token, 0, bytes/8), append(make([]int32, 0, 2*lines), b.Templates.Ends...)
+}
+
+// ReserveTable is Reserve for a table of translation rules, which are long and have features.
+func (b *Builder) ReserveTable(rules int) {
+	b.Reserve(rules, rules*24*8)
+	b.FeatureEnds, b.FeatureValues = make([]int32, 0, rules), make([]float64, 0, 8*rules)
 }
 
 // FreshState returns a new state with a name, or with a number after it if that is taken.
@@ -236,23 +244,40 @@ func (b *Builder) note(d *Draft) int32 {
 		note.Locked = 1
 	}
 	if len(d.Features) > 0 {
-		note.FeaturesFrom = int32(len(b.AllFeatures))
-		for _, f := range d.Features {
-			b.AllFeatures = flat.Push(b.AllFeatures, Feature{int64(b.Texts.Intern(f.Name)), f.Value})
-		}
-		note.FeaturesTo = int32(len(b.AllFeatures))
+		note.Features = b.addFeatures(d.Features)
 	}
 	if note == (Note{}) {
 		return 0
 	}
+	if last := len(b.Notes) - 1; b.Notes[last] == note {
+		return int32(last)
+	}
 	if number, ok := b.notes[note]; ok {
 		return number
 	}
-	if note.Name == 0 && note.FeaturesTo == 0 {
+	if note.Name == 0 {
 		b.notes[note] = int32(len(b.Notes))
 	}
 	b.Notes = flat.Push(b.Notes, note)
 	return int32(len(b.Notes) - 1)
+}
+
+// addFeatures keeps the values of the next rule's features, and returns the list of their names.
+func (b *Builder) addFeatures(features []DraftFeature) int32 {
+	for len(b.FeatureEnds) < len(b.Rules) {
+		b.FeatureEnds = flat.Push(b.FeatureEnds, int32(len(b.FeatureValues)))
+	}
+	for _, f := range features {
+		b.FeatureValues = flat.Push(b.FeatureValues, f.Value)
+	}
+	b.FeatureEnds = flat.Push(b.FeatureEnds, int32(len(b.FeatureValues)))
+	if !slices.EqualFunc(features, b.lastFeatures, func(f DraftFeature, name int32) bool { return f.Name == b.Texts.Text(name) }) {
+		b.lastFeatures = b.lastFeatures[:0]
+		for _, f := range features {
+			b.lastFeatures = append(b.lastFeatures, b.Texts.Intern(f.Name))
+		}
+	}
+	return b.FeatureNames.Add(b.lastFeatures)
 }
 
 func (b *Builder) noteProperties(d *Draft) {
@@ -289,6 +314,9 @@ func (b *Builder) noteProperties(d *Draft) {
 	mark(&p.ReadsNone, nodes[Source] == 0)
 	mark(&p.Extended, b.Sides[Source] == term.IsTree && nodes[Source] > 1)
 }
+
+// SoFar returns the rules that have been added. Their indexes must not be used.
+func (b *Builder) SoFar() *Machine { return &Machine{Structure: b.Structure, Weights: b.weights} }
 
 // Finish returns the machine. The builder must not be used again.
 func (b *Builder) Finish(name string) *Machine {
@@ -334,8 +362,8 @@ func (b *Builder) CopyBody(d *Draft, m *Machine, r RuleID) {
 	for side := range d.Templates {
 		d.Templates[side] = b.AppendTokens(d.Templates[side], m.Structure, m.Template(r, Side(side)))
 	}
-	for _, f := range m.Features(r) {
-		d.Features = append(d.Features, DraftFeature{m.Texts.Text(int32(f.Name)), f.Value})
+	for name, value := range m.NamedFeatures(r) {
+		d.Features = append(d.Features, DraftFeature{name, value})
 	}
 }
 

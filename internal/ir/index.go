@@ -3,9 +3,11 @@ package ir
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"sync"
 
 	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/term"
 )
 
 // PatternIndex finds the rules whose template on one side matches a tree.
@@ -126,7 +128,29 @@ func (s *Structure) indexWords(side Side) *WordIndex {
 	return index
 }
 
-// Patterns returns the pattern index of a plain side that holds trees.
+// HasPatterns reports whether a side holds trees that are plain, or is the source of elementary trees.
+func (s *Structure) HasPatterns(side Side) bool {
+	return s.Sides[side] == term.IsTree && (s.IsPlain(side) || side == Source && s.Kind.Adjoins())
+}
+
+// Branch is a node of a PatternIndex's trie: the templates Sorted[From:To], which agree on Depth tokens.
+type Branch struct{ From, To, Depth int32 }
+
+// Whole returns the root of the trie.
+func (index *PatternIndex) Whole() Branch { return Branch{To: int32(len(index.Sorted))} }
+
+// Follow returns the templates of a branch that go on with a token, in logarithmic time. They must not be complete.
+func (s *Structure) Follow(index *PatternIndex, b Branch, token Token) Branch {
+	key := token.Key()
+	keyAt := func(i int) uint64 { return s.Templates.At(index.Sorted[int(b.From)+i])[b.Depth].Key() }
+	b.From += int32(sort.Search(int(b.To-b.From), func(i int) bool { return keyAt(i) >= key }))
+	if b.From == b.To || keyAt(0) != key {
+		return Branch{}
+	}
+	return Branch{b.From, b.From + int32(sort.Search(int(b.To-b.From), func(i int) bool { return keyAt(i) > key })), b.Depth + 1}
+}
+
+// Patterns returns the pattern index of a side that has one.
 func (s *Structure) Patterns(side Side) (*PatternIndex, error) {
 	result := s.indexes.patterns[side].get(func() loaded[PatternIndex] {
 		if s.indexes.stored != nil {

@@ -7,6 +7,8 @@
 package ir
 
 import (
+	"iter"
+
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
@@ -61,17 +63,19 @@ type Child struct {
 
 // Note is what most rules lack. Note 0 is empty.
 type Note struct {
-	Name, Variables          int32 // in Structure.Texts; variables are joined by newlines
-	Tie                      int32 // the number after @, plus 1
-	Locked                   int32 // 0 or 1
-	FeaturesFrom, FeaturesTo int32
+	Name, Variables int32 // in Structure.Texts; variables are joined by newlines
+	Tie             int32 // the number after @, plus 1
+	Locked          int32 // 0 or 1
+	Features        int32 // in Structure.FeatureNames
 }
 
-// Feature is a named score of a rule.
-type Feature struct {
-	Name  int64 // in Structure.Texts; wide so that there is no padding
-	Value float64
-}
+// The features that stand for a rule's weight.
+const (
+	// LogWeightFeature is the name of its log, which every rule has without saying so.
+	LogWeightFeature = "logweight"
+	// ForwardFeature is the log probability of the target given the source. In a rule table it gives the weight.
+	ForwardFeature = "egfp"
+)
 
 // Properties are facts about the rules that choose algorithms. Each is the
 // first rule of its sort, or -1 if there is none.
@@ -103,8 +107,12 @@ type Structure struct {
 	Written                int
 	AllChildren            []Child
 	Notes                  []Note
-	AllFeatures            []Feature
 	Properties             Properties
+
+	// The rules of a table mostly have the same features, so their names are kept apart from their values.
+	FeatureNames  flat.Table[int32] // lists of entries of Texts; list 0 is empty
+	FeatureValues []float64
+	FeatureEnds   []int32 // by rule, up to the last that has a feature
 
 	// Quoted says, by symbol, which ones a Tiburon file had in quotes, since to
 	// that tool "a" and a differ. It is nil for a machine from anywhere else.
@@ -148,11 +156,29 @@ func (s *Structure) Children(r RuleID) []Child {
 // NoteOf returns a rule's name, tie, lock and features.
 func (s *Structure) NoteOf(r RuleID) Note { return s.Notes[s.Rules[r].Note] }
 
-// Features returns a rule's features.
-func (s *Structure) Features(r RuleID) []Feature {
-	note := s.NoteOf(r)
-	return s.AllFeatures[note.FeaturesFrom:note.FeaturesTo]
+// Features returns the names of a rule's features, as entries of Texts, and their values.
+func (s *Structure) Features(r RuleID) (names []int32, values []float64) {
+	if int(r) >= len(s.FeatureEnds) {
+		return nil, nil
+	}
+	names = s.FeatureNames.At(s.NoteOf(r).Features)
+	return names, s.FeatureValues[int(s.FeatureEnds[r])-len(names) : s.FeatureEnds[r]]
 }
+
+// NamedFeatures yields a rule's features.
+func (s *Structure) NamedFeatures(r RuleID) iter.Seq2[string, float64] {
+	return func(yield func(string, float64) bool) {
+		names, values := s.Features(r)
+		for i, name := range names {
+			if !yield(s.Texts.Text(name), values[i]) {
+				return
+			}
+		}
+	}
+}
+
+// HasFeatures reports whether a rule has any.
+func (s *Structure) HasFeatures(r RuleID) bool { return s.NoteOf(r).Features != 0 }
 
 // IsHidden reports whether a rule was added to the written ones: for a start state, a final state or a site.
 func (s *Structure) IsHidden(r RuleID) bool { return int(r) >= s.Written }

@@ -45,11 +45,11 @@ func (m *Machine) AppendRule(dst []byte, r RuleID) []byte {
 	if m.Weights[r] != weight.One {
 		dst = m.Weights[r].Append(append(dst, " # "...))
 	}
-	if features := m.Features(r); len(features) > 0 {
+	if m.HasFeatures(r) {
 		separator := " {"
-		for _, f := range features {
-			dst = term.AppendName(append(dst, separator...), m.Texts.Text(int32(f.Name)))
-			dst = strconv.AppendFloat(append(dst, ": "...), f.Value, 'g', -1, 64)
+		for name, value := range m.NamedFeatures(r) {
+			dst = term.AppendName(append(dst, separator...), name)
+			dst = strconv.AppendFloat(append(dst, ": "...), value, 'g', -1, 64)
 			separator = ", "
 		}
 		dst = append(dst, '}')

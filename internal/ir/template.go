@@ -1,6 +1,10 @@
 package ir
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/tgl-lang/tgl/internal/term"
+)
 
 // Token is one node of a template. A tree's tokens come in preorder, a
 // string's from left to right.
@@ -180,4 +184,17 @@ func unfold(slots []Slot, tokens []Token, at int) ([]Slot, int) {
 		slots, next = unfold(slots, tokens, next)
 	}
 	return slots, next
+}
+
+// TemplateTree builds the first tree of some plain tokens, and returns the tokens after it.
+func (s *Structure) TemplateTree(tokens []Token, fill func(hole Token) *term.Tree) (*term.Tree, []Token) {
+	t, tokens := tokens[0], tokens[1:]
+	if t.IsHole() {
+		return fill(t), tokens
+	}
+	tree := &term.Tree{Label: s.Symbols.Text(t.Symbol), Children: make([]*term.Tree, t.Arity)}
+	for i := range tree.Children {
+		tree.Children[i], tokens = s.TemplateTree(tokens, fill)
+	}
+	return tree, tokens
 }

@@ -1,7 +1,6 @@
 package restrict
 
 import (
-	"iter"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
@@ -38,7 +37,7 @@ func (r *Restrictor) flatten(whole *Forest, parts bool) (*graph, error) {
 				rule = f.Labels[e.Label]
 			}
 			positions = order.children(positions[:0], r.m, rule)
-			for tails := range longEdges(f, e, keep) {
+			for tails := range f.LongEdges(e, keep) {
 				if err := r.check(4 * len(s.kids)); err != nil {
 					return nil, err
 				}
@@ -91,32 +90,4 @@ func tailsUnder(f *forest.Forest, tail int32) int {
 	}
 	e := f.EdgesOf(tail)[0]
 	return tailsUnder(f, e.Left) + tailsUnder(f, e.Right)
-}
-
-// longEdges yields the tails of each edge that e and the glue below it stand
-// for. Glue that passes keep, if that is not nil, stays a tail. The slice is reused.
-func longEdges(f *forest.Forest, e forest.Edge, keep func(glue int32) bool) iter.Seq[[]int32] {
-	return func(yield func([]int32) bool) {
-		var expand func(tails, pending []int32) bool
-		expand = func(tails, pending []int32) bool {
-			for len(pending) > 0 {
-				node := pending[len(pending)-1]
-				pending = pending[:len(pending)-1]
-				switch {
-				case node == forest.Unit:
-				case !f.IsGlue(node) || keep != nil && keep(node):
-					tails = append(tails, node)
-				default:
-					for _, part := range f.EdgesOf(node) {
-						if !expand(tails, append(slices.Clip(pending), part.Right, part.Left)) {
-							return false
-						}
-					}
-					return true
-				}
-			}
-			return yield(tails)
-		}
-		expand(nil, []int32{e.Right, e.Left})
-	}
 }

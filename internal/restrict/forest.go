@@ -142,7 +142,7 @@ func (f *Forest) uses() iter.Seq[use] {
 		pending, seen := []int32{f.Root()}, make([]bool, f.Nodes())
 		for i := 0; i < len(pending); i++ {
 			for _, e := range f.EdgesOf(pending[i]) {
-				for tails := range longEdges(f.Forest, e, nil) {
+				for tails := range f.LongEdges(e, nil) {
 					u = f.split(use{pending[i], f.Labels[e.Label], u.kids[:0], u.payloads[:0]}, tails)
 					for _, kid := range u.kids {
 						if !seen[kid] {

@@ -160,7 +160,7 @@ func (w *grammarWriter) addEdge(ctx context.Context, head int32, e forest.Edge) 
 	label := w.Labels[e.Label]
 	if !w.keepGlue || head == w.Root() {
 		pieces := w.pieces(nil, w.view, label)
-		for tails := range longEdges(w.Forest.Forest, e, nil) {
+		for tails := range w.LongEdges(e, nil) {
 			if err := w.addRule(ctx, head, label, pieces, tails); err != nil {
 				return err
 			}

@@ -44,36 +44,26 @@ func (t *matcher) matchesAt(node int32) []int32 {
 	n := &t.nodes[node]
 	if n.matchesFrom < 0 {
 		n.matchesFrom = int32(len(t.matches))
-		t.descend(0, len(t.index.Sorted), 0, node)
+		t.descend(t.index.Whole(), node)
 		n.matchesTo = int32(len(t.matches))
 	}
 	return t.matches[n.matchesFrom:n.matchesTo]
 }
 
-// descend walks the trie of sorted templates. Those in [from, to) agree on
-// depth tokens, which fit the tree up to node.
-func (t *matcher) descend(from, to, depth int, node int32) {
-	if from == to {
+// descend walks the trie of sorted templates, whose branch fits the tree up to node.
+func (t *matcher) descend(b ir.Branch, node int32) {
+	if b.From == b.To {
 		return
 	}
-	template := func(i int) []ir.Token { return t.m.Templates.At(t.index.Sorted[i]) }
-	if len(template(from)) == depth {
-		t.matches = append(t.matches, int32(from))
+	if len(t.m.Templates.At(t.index.Sorted[b.From])) == int(b.Depth) {
+		t.matches = append(t.matches, b.From)
 		return
-	}
-	follow := func(token ir.Token, next int32) {
-		key := token.Key()
-		from += sort.Search(to-from, func(i int) bool { return template(from + i)[depth].Key() >= key })
-		if from < to && template(from)[depth].Key() == key {
-			run := sort.Search(to-from, func(i int) bool { return template(from + i)[depth].Key() > key })
-			t.descend(from, from+run, depth+1, next)
-		}
 	}
 	n := t.nodes[node]
-	follow(ir.Hole(0, ir.NoSymbol), n.end)
+	t.descend(t.m.Follow(t.index, b, ir.Hole(0, ir.NoSymbol)), n.end)
 	if n.Symbol != ir.NoSymbol {
-		follow(ir.Hole(0, n.Symbol), n.end)
-		follow(n.Token, node+1)
+		t.descend(t.m.Follow(t.index, b, ir.Hole(0, n.Symbol)), n.end)
+		t.descend(t.m.Follow(t.index, b, n.Token), node+1)
 	}
 }
 

@@ -28,8 +28,8 @@ func ruleFields() []builtin {
 		field("rule.locked", "bool", "Whether training keeps its weight.", func(r Rule) Value { return Bool(r.machine.NoteOf(r.id).Locked != 0) }),
 		field("rule.features", "map[text, float]", "Its named features.", func(r Rule) Value {
 			features := new(Map)
-			for _, f := range r.machine.Features(r.id) {
-				*features.slot(Text(r.machine.Texts.Text(int32(f.Name)))) = Float(f.Value)
+			for name, value := range r.machine.NamedFeatures(r.id) {
+				*features.slot(Text(name)) = Float(value)
 			}
 			return features
 		}),

@@ -15,16 +15,18 @@ import (
 	"github.com/tgl-lang/tgl/internal/formats"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/lm"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
 )
 
-// File is an opened file of any format. It is a program, an artifact or a machine.
+// File is an opened file of any format. It is a program, an artifact, a machine or a language model.
 type File struct {
 	name     string
 	program  *Program
 	artifact *artifact.File
 	machine  *ir.Machine
+	model    *lm.Model
 
 	stored func() (*Program, error) // the artifact's program, checked on first use
 }
@@ -36,18 +38,30 @@ func Open(path, formatName string, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, data := &File{name: textio.DisplayName(path)}, artifact.Map(path)
-	if data == nil {
-		if data, err = textio.ReadBytes(path); err != nil {
-			return nil, err
-		}
+	f := &File{name: textio.DisplayName(path)}
+	if data := artifact.Map(path); data != nil {
+		return f, f.openArtifact(data)
 	}
-	if format == formats.Artifact || artifact.Is(data) {
-		f.artifact, err = artifact.Open(f.name, data)
-		f.stored = sync.OnceValues(func() (*Program, error) { return storedProgram(f.artifact) })
+	in, err := textio.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	switch format = detect(in, format, formatName != "", o.Encoding); {
+	case format == formats.ARPA:
+		f.model, err = lm.ReadARPA(in, o.Encoding, o.warn)
+		return f, err
+	case format.IsTable():
+		f.machine, err = formats.ReadTable(in, format, o.Encoding)
 		return f, err
 	}
-	if format == formats.Source || format == formats.Unknown && formats.LooksLikeSource(data) {
+	data, err := in.Bytes()
+	switch {
+	case err != nil:
+		return nil, err
+	case format == formats.Artifact:
+		return f, f.openArtifact(data)
+	case format == formats.Source:
 		source, err := decodeSource(f.name, data, o.Encoding)
 		if err != nil {
 			return nil, err
@@ -63,6 +77,46 @@ func Open(path, formatName string, o Options) (*File, error) {
 		return nil, err
 	}
 	return f, o.deliver(&report)
+}
+
+// detect looks at the start of a file whose name does not tell its format.
+func detect(in *textio.Input, format formats.Format, named bool, encoding string) formats.Format {
+	if artifact.Is(in.Head()) {
+		return formats.Artifact
+	}
+	switch head := in.HeadText(encoding); {
+	case named || format != formats.Unknown:
+		return format
+	case formats.LooksLikeSource(head):
+		return formats.Source
+	case lm.LooksLikeARPA(head):
+		return formats.ARPA
+	default:
+		return formats.TableIn(head)
+	}
+}
+
+func (f *File) openArtifact(data []byte) (err error) {
+	if f.artifact, err = artifact.Open(f.name, data); err == nil {
+		f.stored = sync.OnceValues(func() (*Program, error) { return storedProgram(f.artifact) })
+		f.model, err = f.artifact.LanguageModel()
+	}
+	return err
+}
+
+// LanguageModel returns the file's, or nil if it holds machines.
+func (f *File) LanguageModel() *lm.Model { return f.model }
+
+// LoadLanguageModel opens an ARPA file, or its artifact.
+func LoadLanguageModel(path string, o Options) (*lm.Model, error) {
+	f, err := Open(path, string(formats.ARPA), o)
+	if err != nil {
+		return nil, err
+	}
+	if f.model == nil {
+		return nil, fmt.Errorf("%s holds machines, and no language model", f.name)
+	}
+	return f.model, nil
 }
 
 // ReadSource reads a file of tgl source.
@@ -121,7 +175,7 @@ func (f *File) checkedProgram() (*Program, error) {
 	case f.program != nil:
 		return f.program, nil
 	case f.artifact == nil || len(f.artifact.Modules) == 0:
-		return nil, fmt.Errorf("%s holds a machine, and no program to run", f.name)
+		return nil, fmt.Errorf("%s holds no program to run", f.name)
 	}
 	return f.stored()
 }
@@ -145,7 +199,7 @@ func (f *File) MachineNames() []string {
 		for _, d := range f.artifact.Definitions {
 			names = append(names, d.Name)
 		}
-	default:
+	case f.program != nil:
 		for _, b := range f.program.Machines() {
 			names = append(names, b.Name)
 		}
@@ -159,6 +213,8 @@ func (f *File) Machine(ctx context.Context, name string, o Options) (*ir.Machine
 	names := f.MachineNames()
 	i := slices.Index(names, name)
 	switch {
+	case f.model != nil:
+		return nil, fmt.Errorf("%s holds a language model, and no machine; give it after --lm", f.name)
 	case len(names) == 0:
 		return nil, fmt.Errorf("%s defines no machine", f.name)
 	case name == "":

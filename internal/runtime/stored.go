@@ -82,6 +82,9 @@ func storedProgram(file *artifact.File) (*Program, error) {
 
 // WriteArtifact compiles the file to path. It evaluates the file's machines, as loading them would.
 func (f *File) WriteArtifact(ctx context.Context, path string, o Options) error {
+	if f.model != nil {
+		return textio.WriteFile(path, "", func(w *bufio.Writer) error { return artifact.WriteLanguageModel(w, f.model) })
+	}
 	if f.machine != nil || f.artifact != nil && len(f.artifact.Modules) == 0 {
 		m, err := f.Machine(ctx, "", o)
 		if err != nil {

@@ -115,3 +115,16 @@ type Example struct {
 
 // IsCount reports whether x can be an example's count: finite and not negative.
 func IsCount(x float64) bool { return x >= 0 && !math.IsInf(x, 0) }
+
+// CutWord returns the first word of a text, or "" if it has none, and what follows.
+func CutWord(text string) (word, rest string) {
+	from := 0
+	for from < len(text) && IsSpace(text[from]) {
+		from++
+	}
+	to := from
+	for to < len(text) && (text[to] > ' ' || !IsSpace(text[to])) {
+		to++
+	}
+	return text[from:to], text[to:]
+}

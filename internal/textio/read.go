@@ -76,8 +76,9 @@ func pathError(verb, path string, err error) error {
 // stream is a file's bytes, unpacked.
 type stream struct {
 	*bufio.Reader
-	size  int // of the file on disk, if known
-	close func()
+	size   int // of the file on disk, if known
+	packed bool
+	close  func()
 }
 
 func openStream(path string) (*stream, error) {
@@ -100,14 +101,14 @@ func openStream(path string) (*stream, error) {
 			release()
 			return nil, pathError("read", path, err)
 		}
-		s.Reader = bufio.NewReaderSize(unpacked, bufferSize)
+		s.Reader, s.packed = bufio.NewReaderSize(unpacked, bufferSize), true
 	case s.startsWith("\x28\xb5\x2f\xfd"):
 		unpacked, err := zstd.NewReader(s.Reader)
 		if err != nil {
 			release()
 			return nil, pathError("read", path, err)
 		}
-		s.Reader, s.close = bufio.NewReaderSize(unpacked, bufferSize), func() { unpacked.Close(); release() }
+		s.Reader, s.packed, s.close = bufio.NewReaderSize(unpacked, bufferSize), true, func() { unpacked.Close(); release() }
 	}
 	return s, nil
 }
@@ -141,23 +142,6 @@ func (s *stream) decode(name string) (decoded bool, err error) {
 	return true, nil
 }
 
-// ReadBytes returns a whole file, unpacked if it is compressed.
-func ReadBytes(path string) ([]byte, error) {
-	s, err := openStream(path)
-	if err != nil {
-		return nil, err
-	}
-	defer s.close()
-	all := bytes.NewBuffer(make([]byte, 0, s.size+bytes.MinRead))
-	if _, err := all.ReadFrom(io.LimitReader(s, maxText)); err != nil {
-		return nil, pathError("read", path, err)
-	}
-	if all.Len() == maxText {
-		return nil, fmt.Errorf("cannot read %s: it holds more than 2 GiB", DisplayName(path))
-	}
-	return all.Bytes(), nil
-}
-
 // Decode turns a file's bytes into UTF-8 text whose lines end in \n. The
 // text may share data's memory, which the caller must not change afterwards.
 func Decode(name string, data []byte, encodingName string) (*diag.Source, error) {
@@ -171,12 +155,17 @@ func Decode(name string, data []byte, encodingName string) (*diag.Source, error)
 			return nil, pathError("read", name, err)
 		}
 	}
-	text := strings.TrimPrefix(unsafe.String(unsafe.SliceData(data), len(data)), "\ufeff")
+	source := &diag.Source{Name: name, Text: strings.TrimPrefix(withNewlines(data), "\ufeff")}
+	return source, checkText(source, decoded)
+}
+
+// withNewlines returns a text whose lines end in \n. It shares data's memory if they already do.
+func withNewlines(data []byte) string {
+	text := unsafe.String(unsafe.SliceData(data), len(data))
 	if strings.Contains(text, "\r") {
 		text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	}
-	source := &diag.Source{Name: name, Text: text}
-	return source, checkText(source, decoded)
+	return text
 }
 
 // ReadText returns a whole file as UTF-8 text whose lines end in \n.
