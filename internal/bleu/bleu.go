@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Order is the length of the longest n-gram.
@@ -18,18 +19,19 @@ type Stats struct {
 	ReferenceLength   int
 }
 
-func (s *Stats) add(other *Stats) {
+// Add counts some sentences in, or with -1 times takes them out.
+func (s *Stats) Add(other *Stats, times int) {
 	for n := range Order {
-		s.Matched[n] += other.Matched[n]
-		s.Proposed[n] += other.Proposed[n]
+		s.Matched[n] += times * other.Matched[n]
+		s.Proposed[n] += times * other.Proposed[n]
 	}
-	s.ReferenceLength += other.ReferenceLength
+	s.ReferenceLength += times * other.ReferenceLength
 }
 
 // Sum returns the statistics of a corpus.
 func Sum(sentences []Stats) (sum Stats) {
 	for i := range sentences {
-		sum.add(&sentences[i])
+		sum.Add(&sentences[i], 1)
 	}
 	return sum
 }
@@ -59,41 +61,59 @@ func (s Stats) Score() float64 {
 	return 100 * s.BrevityPenalty() * math.Pow(product, 1.0/Order)
 }
 
-// ngram is a key for up to Order words, whatever characters they hold.
-type ngram struct {
-	n     int
-	words [Order]string
+// References are those of one sentence, as a trie of their n-grams.
+type References struct {
+	longer  map[extension]int
+	most    []int // by n-gram: how often the reference with most of it has it
+	lengths []int
 }
 
-func countNgrams(words []string) map[ngram]int {
-	counts := map[ngram]int{}
-	for from := range words {
-		var g ngram
-		for g.n < Order && from+g.n < len(words) {
-			g.words[g.n] = words[from+g.n]
-			g.n++
-			counts[g]++
-		}
-	}
-	return counts
+type extension struct {
+	ngram int
+	word  string
 }
 
-// ofSentence credits an n-gram as often as the reference with most of it has it.
-// The reference length is the closest one, and of two the shorter.
-func ofSentence(output []string, references [][]string) (s Stats) {
-	most := map[ngram]int{}
-	for i, reference := range references {
-		for g, count := range countNgrams(reference) {
-			most[g] = max(most[g], count)
+func newReferences(sentences [][]string) *References {
+	r := &References{longer: map[extension]int{}, most: []int{0}}
+	for _, words := range sentences {
+		counts := map[int]int{}
+		for from := range words {
+			ngram := 0
+			for _, word := range words[from:min(from+Order, len(words))] {
+				e := extension{ngram, word}
+				if r.longer[e] == 0 {
+					r.longer[e], r.most = len(r.most), append(r.most, 0)
+				}
+				ngram = r.longer[e]
+				counts[ngram]++
+				r.most[ngram] = max(r.most[ngram], counts[ngram])
+			}
 		}
-		distance := func(length int) int { return max(2*(length-len(output)), 2*(len(output)-length)-1) }
-		if i == 0 || distance(len(reference)) < distance(s.ReferenceLength) {
-			s.ReferenceLength = len(reference)
+		r.lengths = append(r.lengths, len(words))
+	}
+	return r
+}
+
+// Stats credits an n-gram as often as one reference has it. The reference length is the closest one, and of two the shorter.
+func (r *References) Stats(output []string) (s Stats) {
+	distance := func(length int) int { return max(2*(length-len(output)), 2*(len(output)-length)-1) }
+	for i, length := range r.lengths {
+		if i == 0 || distance(length) < distance(s.ReferenceLength) {
+			s.ReferenceLength = length
 		}
 	}
-	for g, count := range countNgrams(output) {
-		s.Proposed[g.n-1] += count
-		s.Matched[g.n-1] += min(count, most[g])
+	left := slices.Clone(r.most)
+	for from := range output {
+		ngram := 0
+		for n, word := range output[from:min(from+Order, len(output))] {
+			if s.Proposed[n]++; n == 0 || ngram != 0 {
+				ngram = r.longer[extension{ngram, word}]
+			}
+			if left[ngram] > 0 {
+				left[ngram]--
+				s.Matched[n]++
+			}
+		}
 	}
 	return s
 }
@@ -105,21 +125,31 @@ func (e *LengthError) Error() string {
 	return fmt.Sprintf("the outputs number %d, and the references %d", e.Outputs, e.References)
 }
 
-// Of returns the statistics of each output. Each set has one reference for every output.
-func Of(outputs [][]string, sets [][][]string) ([]Stats, error) {
+// Gather returns the references of each of some outputs. Each set has one for every output.
+func Gather(outputs int, sets [][][]string) ([]*References, error) {
 	for i, set := range sets {
-		if len(set) != len(outputs) {
-			return nil, &LengthError{i, len(set), len(outputs)}
+		if len(set) != outputs {
+			return nil, &LengthError{i, len(set), outputs}
 		}
 	}
-	sentences, references := make([]Stats, len(outputs)), make([][]string, len(sets))
-	for i, output := range outputs {
+	all, sentences := make([]*References, outputs), make([][]string, len(sets))
+	for i := range all {
 		for k, set := range sets {
-			references[k] = set[i]
+			sentences[k] = set[i]
 		}
-		sentences[i] = ofSentence(output, references)
+		all[i] = newReferences(sentences)
 	}
-	return sentences, nil
+	return all, nil
+}
+
+// Of returns the statistics of each output.
+func Of(outputs [][]string, sets [][][]string) ([]Stats, error) {
+	references, err := Gather(len(outputs), sets)
+	sentences := make([]Stats, len(references))
+	for i, r := range references {
+		sentences[i] = r.Stats(outputs[i])
+	}
+	return sentences, err
 }
 
 // DefaultSamples is how many test sets the bootstrap draws unless it is told.
@@ -133,8 +163,8 @@ func PValue(ctx context.Context, system, baseline []Stats, samples int, seed uin
 		var ours, theirs Stats
 		for range system {
 			i := rng.IntN(len(system))
-			ours.add(&system[i])
-			theirs.add(&baseline[i])
+			ours.Add(&system[i], 1)
+			theirs.Add(&baseline[i], 1)
 		}
 		if ours.Score() <= theirs.Score() {
 			noBetter++

@@ -21,7 +21,7 @@ func TestClippingAndTheClosestLength(t *testing.T) {
 		for reference := range strings.SplitSeq(c.references, "|") {
 			references = append(references, strings.Fields(reference))
 		}
-		if got := ofSentence(strings.Fields(c.output), references); got != c.want || got.Score() != 0 {
+		if got := newReferences(references).Stats(strings.Fields(c.output)); got != c.want || got.Score() != 0 {
 			t.Errorf("%q against %q: %v, which scores %v", c.output, c.references, got, got.Score())
 		}
 	}

@@ -44,11 +44,9 @@ func (a *app) bleu(f bleuFlags) (err error) {
 	if err := checkStandardInput(append([]string{f.input, f.baseline}, f.references...)...); err != nil {
 		return usageError{err}
 	}
-	sets := make([][][]string, len(f.references))
-	for i, path := range f.references {
-		if sets[i], err = a.readSentences(path); err != nil {
-			return err
-		}
+	sets, err := a.readReferences(f.references)
+	if err != nil {
+		return err
 	}
 	statsOf := func(path string) ([]bleu.Stats, error) {
 		outputs, err := a.readSentences(path)
@@ -56,10 +54,7 @@ func (a *app) bleu(f bleuFlags) (err error) {
 			return nil, err
 		}
 		stats, err := bleu.Of(outputs, sets)
-		if e, differ := errors.AsType[*bleu.LengthError](err); differ {
-			err = fmt.Errorf("%s has %s, and %s has %d", textio.DisplayName(path), diag.Plural(e.Outputs, "line"), textio.DisplayName(f.references[e.Set]), e.References)
-		}
-		return stats, err
+		return stats, explainLengths(err, path, f.references)
 	}
 	system, err := statsOf(f.input)
 	if err != nil {
@@ -85,6 +80,22 @@ func (a *app) bleu(f bleuFlags) (err error) {
 		line = facts.end()
 	}
 	_, err = os.Stdout.Write(line)
+	return err
+}
+
+func (a *app) readReferences(paths []string) (sets [][][]string, err error) {
+	sets = make([][][]string, len(paths))
+	for i := 0; i < len(paths) && err == nil; i++ {
+		sets[i], err = a.readSentences(paths[i])
+	}
+	return sets, err
+}
+
+// explainLengths names the files in a bleu.LengthError.
+func explainLengths(err error, path string, references []string) error {
+	if e, differ := errors.AsType[*bleu.LengthError](err); differ {
+		return fmt.Errorf("%s has %s, and %s has %d", textio.DisplayName(path), diag.Plural(e.Outputs, "line"), textio.DisplayName(references[e.Set]), e.References)
+	}
 	return err
 }
 

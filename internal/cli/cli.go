@@ -91,7 +91,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Long: `tgl is a typed language for weighted grammars and tree transducers. With no command it starts the prompt.
 
 M is a machine: file.tgl or file.tglc, either with :name (without it, the file's last machine),
-or a file in Tiburon's, Carmel's or OpenFst's format. Several in a row are a cascade.
+or a file in Tiburon's, Carmel's, OpenFst's, Travatar's or Hiero's format. Several in a row are a cascade.
 - is standard input or output. .gz and .zst files work everywhere.`,
 		Version: Version, SilenceErrors: true, SilenceUsage: true,
 		RunE: a.prompt,
@@ -117,7 +117,7 @@ or a file in Tiburon's, Carmel's or OpenFst's format. Several in a row are a cas
 	root.AddCommand(
 		&cobra.Command{Use: "repl [FILE...]", Short: "Start the prompt, after loading the files", Example: "  tgl repl model.tgl", RunE: a.prompt},
 		a.runCommand(), a.checkCommand(), a.fmtCommand(), a.compileCommand(), a.infoCommand(), a.convertCommand(),
-		a.bestCommand(), a.sampleCommand(), a.decodeCommand(), a.deriveCommand(), a.scoreCommand(), a.alignCommand(), a.trainCommand(), a.extractCommand(), a.bleuCommand(),
+		a.bestCommand(), a.sampleCommand(), a.decodeCommand(), a.deriveCommand(), a.scoreCommand(), a.alignCommand(), a.trainCommand(), a.extractCommand(), a.tuneCommand(), a.bleuCommand(), a.perplexityCommand(),
 		&cobra.Command{Use: "version", Short: "Print the version", Example: "  tgl version", Args: cobra.NoArgs, RunE: a.action(a.version)},
 	)
 	root.AddGroup(&cobra.Group{ID: mainGroup, Title: "Commands:"}, &cobra.Group{ID: algebraGroup, Title: "Machines from machines:"})

@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -27,7 +28,9 @@ func (a *app) infoCommand() *cobra.Command {
 		Example: "  tgl info model.tgl --count",
 		RunE: a.action(func(args []string) error {
 			m, err := a.load(args...)
-			if err != nil {
+			if other, ok := errors.AsType[*runtime.LanguageModelError](err); ok && len(args) == 1 {
+				return a.describeLanguageModel(other.Model)
+			} else if err != nil {
 				return err
 			}
 			derivations := ""
@@ -130,7 +133,9 @@ func (a *app) convertCommand() *cobra.Command {
 				return a.convertAll(args[0], out)
 			}
 			m, err := a.load(args...)
-			if err != nil {
+			if other, ok := errors.AsType[*runtime.LanguageModelError](err); ok && len(args) == 1 {
+				return runtime.SaveLanguageModel(other.Model, out.path, out.format)
+			} else if err != nil {
 				return err
 			}
 			if m, err = as.apply(a.ctx, m); err != nil {

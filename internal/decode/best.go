@@ -24,13 +24,12 @@ type ranking struct {
 }
 
 func (s *search) tailItems(it *item) []int32 {
-	size := s.bundles[it.bundle].size
-	return s.picks[it.at+1+size:][:size]
+	return s.picks[it.at:][:s.bundles[it.bundle].size]
 }
 
 func (s *search) labelOf(item int32) int32 {
 	it := &s.items[item]
-	return s.bundles[it.bundle].choices[s.picks[it.at]].label
+	return s.bundles[it.bundle].choices[it.choice].label
 }
 
 // hypothesisForest has what a node's hypotheses were made from.
@@ -53,9 +52,7 @@ func (w *Worker) hypothesisForest(root int32) *forest.Forest {
 	}
 	top := b.NewNode()
 	b.Begin(top)
-	for _, h := range w.nodes[root].hypotheses {
-		addEdges(h.item)
-	}
+	addEdges(w.nodes[root].hypotheses[0])
 	for len(pending) > 0 {
 		first := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
@@ -100,7 +97,7 @@ func (w *Worker) identifier() func(int32, []forest.Identity) forest.Identity {
 	return func(item int32, tails []forest.Identity) forest.Identity {
 		var pieces []restrict.Piece
 		switch label := w.labelOf(item); label {
-		case sentenceEnds, rootLabel:
+		case rootLabel:
 			return tails[0]
 		case skipLabel:
 			pieces = []restrict.Piece{{Tail: restrict.RunEnd}}
@@ -137,7 +134,7 @@ func (w *Worker) resultOf(items []int32) Result {
 	parse, labels := 0.0, make([]int32, 0, len(items))
 	for _, item := range items {
 		parse += w.bundles[w.items[item].bundle].parse
-		if label := w.labelOf(item); label != sentenceEnds && label != rootLabel {
+		if label := w.labelOf(item); label != rootLabel {
 			labels = append(labels, label)
 		}
 	}

@@ -100,7 +100,7 @@ func (c *chart) fillSpan() error {
 func (c *chart) appendExtended(dst []prefix, p int32, from int) []prefix {
 	for at := c.trie.nodes[c.prefixes[p].at].children; at != 0; at = c.trie.nodes[at].sibling {
 		if n := c.nodeAt.Get(c.number(from, c.to), c.trie.nodes[at].category) - 1; n != noNode && len(c.nodes[n].hypotheses) > 0 {
-			dst = append(dst, prefix{c.prefixes[p].score + c.nodes[n].hypotheses[0].score, at, p, n})
+			dst = append(dst, prefix{c.prefixes[p].score + c.bestOf(n), at, p, n})
 		}
 	}
 	return dst
@@ -147,7 +147,7 @@ func (c *chart) found(n int32) {
 	here.nodes = append(here.nodes, n)
 	for _, p := range c.span(c.from, c.from).prefixes {
 		if at := c.trie.arcs.Get(c.prefixes[p].at, ^c.heads[n]); at != 0 {
-			c.addPrefix(prefix{c.prefixes[p].score + c.nodes[n].hypotheses[0].score, at, p, n})
+			c.addPrefix(prefix{c.prefixes[p].score + c.bestOf(n), at, p, n})
 		}
 	}
 }
@@ -181,6 +181,7 @@ func (c *chart) searchStarts() (root int32, err error) {
 		}
 	}
 	root = c.enter(c.newNode())
+	c.nodes[root].isWhole = true
 	for _, start := range c.m.Starts() {
 		for _, n := range c.span(0, len(c.words)).nodes {
 			if c.trie.categories[c.heads[n]].state == c.m.StartState(start) {

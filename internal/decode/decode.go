@@ -1,5 +1,5 @@
 // Package decode finds the best outputs under a log-linear score, whose features
-// may include a language model's: by cube pruning (Chiang 2007) over bundles of rules.
+// may include a language model's: by a beam search over bundles of rules (search.go).
 //
 // The bundles come from one of three places. tree.go matches a tree or a packed
 // forest, and chart.go parses words with a beam; both can pass unknown input through.
@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"sync"
 
 	"github.com/tgl-lang/tgl/internal/engine"
@@ -34,7 +35,7 @@ type Options struct {
 }
 
 // Defaults are the options that the commands and the builtins start from.
-func Defaults() Options { return Options{PopLimit: 500, PassThrough: true} }
+func Defaults() Options { return Options{PopLimit: 200, PassThrough: true} }
 
 // Check reports an option that makes no sense.
 func (o Options) Check() error {
@@ -65,6 +66,12 @@ func New(m *ir.Machine, o Options) *Decoder {
 	}
 	d.trie = sync.OnceValue(d.newRuleTrie)
 	return d
+}
+
+// Is reports whether New would return the same decoder.
+func (d *Decoder) Is(m *ir.Machine, o Options) bool {
+	return d.m == m && d.Model == o.Model && maps.Equal(d.Weights, o.Weights.Completed(m)) &&
+		d.PopLimit == o.PopLimit && d.Backward == o.Backward && d.PassThrough == o.PassThrough && d.Glue == o.Glue
 }
 
 // Input is a tree, words, or a grammar of those: a packed forest or a lattice.
@@ -105,9 +112,6 @@ func (w *Worker) Decode(ctx context.Context, input Input, k int, unique bool) ([
 	if err != nil || root == noNode {
 		return nil, err
 	}
-	if root, err = w.endSentence(root); err != nil {
-		return nil, err
-	}
 	return w.best(root, k, unique)
 }
 
@@ -124,3 +128,6 @@ func (w *Worker) searchAll(ctx context.Context, input Input, desperate bool) (in
 	}
 	return w.searchExact(input)
 }
+
+// IsGiven is false where a parser found no tree.
+func (in Input) IsGiven() bool { return in.Kind != term.Absent || in.Within != nil }

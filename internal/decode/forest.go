@@ -1,6 +1,8 @@
 package decode
 
 import (
+	"slices"
+
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -12,25 +14,29 @@ func (w *Worker) searchForest(f *forest.Forest, bundleOf func(label int32, tails
 	if f.Empty() {
 		return noNode, nil
 	}
-	for range f.Nodes() {
-		w.newNode()
-	}
-	searchCell := func(nodes forest.Range) error {
-		for n := nodes.From; n < nodes.To; n++ {
-			if !f.IsGlue(n) {
-				w.enter(n)
-			}
+	first := make([]int32, 0, f.Nodes()+1) // by node: its first bundle
+	for n := range int32(f.Nodes()) {
+		if first = append(first, int32(len(w.bundles))); w.newNode() == forest.Unit || f.IsGlue(n) {
+			continue
 		}
-		for _, n := range w.live {
-			for _, e := range f.EdgesOf(n) {
-				for tails := range f.LongEdges(e, nil) {
-					b := bundleOf(f.Labels[e.Label], tails)
-					b.head = n
-					if w.add(b, tails); len(w.bundles) > maxItems/4 {
-						return errTooLarge
-					}
+		for _, e := range f.EdgesOf(n) {
+			for tails := range f.LongEdges(e, nil) {
+				b := bundleOf(f.Labels[e.Label], tails)
+				b.head = n
+				if w.define(b, tails); len(w.bundles) > maxItems/4 {
+					return noNode, errTooLarge
 				}
 			}
+		}
+	}
+	first = append(first, int32(len(w.bundles)))
+	w.markWhole(f)
+	searchCell := func(nodes forest.Range) error {
+		for n := nodes.From; n < nodes.To; n++ {
+			w.enter(n)
+		}
+		for b := first[nodes.From]; b < first[nodes.To]; b++ {
+			w.offerBundle(b)
 		}
 		return w.fill(w.limit*len(w.live), nil)
 	}
@@ -43,6 +49,26 @@ func (w *Worker) searchForest(f *forest.Forest, bundleOf func(label int32, tails
 		}
 		return err
 	})
+}
+
+// markWhole finds the nodes that only the root uses, and only by handing their output on.
+func (w *Worker) markWhole(f *forest.Forest) {
+	for n := range w.nodes {
+		w.nodes[n].isWhole = true
+	}
+	for _, cycle := range f.Cycles {
+		for n := cycle.From; n < cycle.To; n++ {
+			w.nodes[n].isWhole = false
+		}
+	}
+	addsWords := func(c choice) bool { return len(c.steps) != 1 || c.steps[0].tail != 0 }
+	for _, b := range slices.Backward(w.bundles) {
+		if !w.nodes[b.head].isWhole || b.size > 1 || slices.ContainsFunc(b.choices, addsWords) {
+			for _, tail := range w.tailsOf(&b) {
+				w.nodes[tail].isWhole = false
+			}
+		}
+	}
 }
 
 // searchExact searches the forest of all the derivations of an input.

@@ -71,6 +71,9 @@ func (j *joiner) addRun(r *run) {
 			return
 		}
 	}
+	if !r.right.IsOpen() { // only a part of the run is known
+		j.right = r.right
+	}
 }
 
 // end returns the row so far, and begins another.

@@ -24,6 +24,7 @@ const (
 	TermKind // a piece of a rule; a text, a state and a tree are each one
 	Rule
 	Derivation
+	LanguageModel
 	List     // of Args[0]
 	Tuple    // of Args
 	Map      // from Args[0] to Args[1]
@@ -64,6 +65,7 @@ var (
 var Named = map[string]*Type{
 	"int": IntType, "float": FloatType, "bool": BoolType, "text": TextType, "state": StateType, "tree": TreeType,
 	"string": StringType, "term": TermType, "rule": RuleType, "derivation": DerivationType, "forest": ForestType,
+	"language_model": {Kind: LanguageModel},
 }
 
 // Of makes a type with arguments.

@@ -89,6 +89,19 @@ func (m *Model) Score(s State, word Word) (logProb float32, next State) {
 	}
 }
 
+// Last returns the closed state of at most the last n words of a state.
+func (m *Model) Last(s State, n int) State {
+	ahead := int32(s >> 1)
+	for range n {
+		ahead = m.Contexts[ahead].Shorter
+	}
+	context := int32(s >> 1)
+	for ; ahead != 0; ahead = m.Contexts[ahead].Shorter {
+		context = m.Contexts[context].Shorter
+	}
+	return State(2 * context)
+}
+
 // Start returns the state after <s>.
 func (m *Model) Start() State { return m.Unigrams[Begin].Next.Closed() }
 

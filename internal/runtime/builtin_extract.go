@@ -10,9 +10,9 @@ import (
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
-func extractBuiltin() builtin {
+func extractBuiltins() []builtin {
 	d := extract.Defaults()
-	return builtin{
+	return []builtin{{
 		name: "extract",
 		forms: forms(fmt.Sprintf("(data: [(tree, string, [(int, int)])], compose: int = %d, binarize: text = %q, max_height: int = %d, max_words: int = %d, max_variables: int = %d, normalize: text = %q): tree -> string",
 			d.Compose, d.Binarize, d.MaxHeight, d.MaxWords, d.MaxVariables, d.Normalize)),
@@ -24,7 +24,7 @@ func extractBuiltin() builtin {
 			return nil
 		},
 		run: runExtract,
-	}
+	}}
 }
 
 func runExtract(c *call) Value {

@@ -30,16 +30,25 @@ func machineBuiltins() []builtin {
 			},
 		},
 		{
-			name: "decode", forms: forms("(m: machine, source?: observed, target?: observed, k: int = 1, unique: bool = false): [result]"),
-			doc:     "The `k` best results for a source, or with `target:` for a target; for a grammar, the parses. With `unique`, only the best derivation of each output.",
+			name: "decode", forms: forms("(m: machine, source?: observed, target?: observed, k: int = 1, unique: bool = false, " + searchParams + "): [result]"),
+			doc:     "The `k` best results for a source, or with `target:` for a target; for a grammar, the parses. With `unique`, only the best derivation of each output. Any of the later arguments asks for the search of `tgl decode --lm --weights`: `logweight` is then the score, and a result also has `features`.",
 			example: `decode(swap, tree("(S a b)"))[0].output`, shows: "B A",
 			check: func(c *compile.CallCheck) *lang.Type {
 				if c.Args[1] == nil && c.Args[2] == nil {
 					c.Report.Errorf(c.Call.At, "`decode` needs a source or a target").WithHint("best(m) lists what a machine generates")
 				}
-				return lang.Of(lang.List, resultType(checkObservation(c)))
+				result := resultType(checkObservation(c))
+				if slices.ContainsFunc(c.Args[firstSearchParam:], func(arg lang.Expr) bool { return arg != nil }) {
+					result.Names, result.Args = searchedFields, append(result.Args, weightsType)
+				}
+				return lang.Of(lang.List, result)
 			},
-			run: func(c *call) Value { return c.top(c.derive(c.observation()), c.count(3), c.flag(4)) },
+			run: func(c *call) Value {
+				if slices.ContainsFunc(c.args[firstSearchParam:], func(arg Value) bool { return arg != nil }) {
+					return c.search()
+				}
+				return c.top(c.derive(c.observation()), c.count(3), c.flag(4))
+			},
 		},
 		{
 			name: "best", forms: forms("(f: derivations, k: int = 1, unique: bool = false): [result]"),

@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tgl-lang/tgl/internal/bleu"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -11,8 +12,7 @@ func translationBuiltins() []builtin {
 	withReferences := func(form string) []string {
 		return forms(fmt.Sprintf(form, "[string]"), fmt.Sprintf(form, "[[string]]"))
 	}
-	return []builtin{
-		extractBuiltin(),
+	return slices.Concat(extractBuiltins(), searchBuiltins(), []builtin{
 		{
 			name: "bleu", forms: withReferences("(outputs: [string], references: %s): float"),
 			doc:     "Corpus BLEU, from 0 to 100, as `tgl bleu` gives it. Each list of references has one for every output.",
@@ -31,26 +31,30 @@ func translationBuiltins() []builtin {
 				return Float(p)
 			},
 		},
-	}
+	})
 }
 
-func (c *call) bleuStats(outputs int) []bleu.Stats {
-	sentences := func(values Value) (all [][]string) {
-		for _, value := range items(values) {
-			all = append(all, asTerm(value).Words)
-		}
-		return all
+func sentences(values Value) (all [][]string) {
+	for _, value := range items(values) {
+		all = append(all, asTerm(value).Words)
 	}
-	references := c.named("references")
-	lists := items(references)
+	return all
+}
+
+// references returns that argument, which is one set or several.
+func (c *call) references() (sets [][][]string) {
+	lists := items(c.named("references"))
 	if len(lists) == 0 || asTerm(lists[0]).Kind == term.IsString {
-		lists = []Value{references}
+		lists = []Value{c.named("references")}
 	}
-	var sets [][][]string
 	for _, list := range lists {
 		sets = append(sets, sentences(list))
 	}
-	stats, err := bleu.Of(sentences(c.args[outputs]), sets)
+	return sets
+}
+
+func (c *call) bleuStats(outputs int) []bleu.Stats {
+	stats, err := bleu.Of(sentences(c.args[outputs]), c.references())
 	c.check(err)
 	return stats
 }

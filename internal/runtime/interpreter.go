@@ -7,6 +7,7 @@ import (
 	"regexp"
 
 	"github.com/tgl-lang/tgl/internal/compile"
+	"github.com/tgl-lang/tgl/internal/decode"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/ir"
@@ -40,6 +41,7 @@ const maxCallDepth = 100_000
 // interpreter walks a checked program's syntax tree. A run-time error unwinds
 // it as a panic of type failure, which run turns back into an error.
 type interpreter struct {
+	searcher *decode.Worker // of the last search, whose rules stay sorted
 	Options
 	ctx      context.Context
 	program  *Program

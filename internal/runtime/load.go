@@ -104,8 +104,15 @@ func (f *File) openArtifact(data []byte) (err error) {
 	return err
 }
 
-// LanguageModel returns the file's, or nil if it holds machines.
-func (f *File) LanguageModel() *lm.Model { return f.model }
+// LanguageModelError says that a file was taken for a machine, and holds a language model.
+type LanguageModelError struct {
+	File  string
+	Model *lm.Model
+}
+
+func (e *LanguageModelError) Error() string {
+	return e.File + " holds a language model, and no machine"
+}
 
 // LoadLanguageModel opens an ARPA file, or its artifact.
 func LoadLanguageModel(path string, o Options) (*lm.Model, error) {
@@ -214,7 +221,7 @@ func (f *File) Machine(ctx context.Context, name string, o Options) (*ir.Machine
 	i := slices.Index(names, name)
 	switch {
 	case f.model != nil:
-		return nil, fmt.Errorf("%s holds a language model, and no machine; give it after --lm", f.name)
+		return nil, &LanguageModelError{f.name, f.model}
 	case len(names) == 0:
 		return nil, fmt.Errorf("%s defines no machine", f.name)
 	case name == "":

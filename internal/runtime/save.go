@@ -3,6 +3,7 @@ package runtime
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/artifact"
 	"github.com/tgl-lang/tgl/internal/formats"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/lm"
 	"github.com/tgl-lang/tgl/internal/textio"
 )
 
@@ -54,6 +56,14 @@ func SaveMachine(m *ir.Machine, path, formatName string, o Options) error {
 		return formats.WriteSymbols(m, path, o.Encoding)
 	}
 	return err
+}
+
+// SaveLanguageModel writes a language model's artifact.
+func SaveLanguageModel(m *lm.Model, path, formatName string) error {
+	if format, _ := formats.Choose(formatName, path); format != formats.Artifact {
+		return errors.New("a language model is written only as an artifact, named *.tglc")
+	}
+	return textio.WriteFile(path, "", func(w *bufio.Writer) error { return artifact.WriteLanguageModel(w, m) })
 }
 
 // WriteMachines writes all of the file's machines as source.

@@ -78,6 +78,8 @@ func appendValue(dst []byte, value Value, limit int) []byte {
 	case Machine:
 		size := v.Size()
 		return fmt.Appendf(dst, "<%s: %s, %s, %s>", strings.TrimSpace(v.Kind.String()+" "+v.Name), v.Type(), diag.Plural(size.States, "state"), diag.Plural(size.Rules, "rule"))
+	case LanguageModel:
+		return fmt.Appendf(dst, "<language model: order %d, %s>", len(v.Counts), diag.Plural(int(v.Counts[0]), "word"))
 	case *Forest:
 		return fmt.Appendf(dst, "<forest: %s, %s>", diag.Plural(v.Nodes()-1, "node"), diag.Plural(len(v.Edges), "edge"))
 	case *Closure:

@@ -14,6 +14,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/artifact"
 	"github.com/tgl-lang/tgl/internal/compile"
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/formats"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/textio"
@@ -83,7 +84,7 @@ func storedProgram(file *artifact.File) (*Program, error) {
 // WriteArtifact compiles the file to path. It evaluates the file's machines, as loading them would.
 func (f *File) WriteArtifact(ctx context.Context, path string, o Options) error {
 	if f.model != nil {
-		return textio.WriteFile(path, "", func(w *bufio.Writer) error { return artifact.WriteLanguageModel(w, f.model) })
+		return SaveLanguageModel(f.model, path, string(formats.Artifact))
 	}
 	if f.machine != nil || f.artifact != nil && len(f.artifact.Modules) == 0 {
 		m, err := f.Machine(ctx, "", o)

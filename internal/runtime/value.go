@@ -15,6 +15,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/lm"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -26,14 +27,15 @@ type Value interface{ isValue() }
 type (
 	Int int64
 	// BigInt is an int beyond 64 bits, or with a nil pointer the int `infinite`.
-	BigInt  struct{ *big.Int }
-	Float   float64
-	Bool    bool
-	Text    string
-	State   string
-	Tree    struct{ *term.Tree }
-	Words   []string
-	Machine struct{ *ir.Machine }
+	BigInt        struct{ *big.Int }
+	Float         float64
+	Bool          bool
+	Text          string
+	State         string
+	Tree          struct{ *term.Tree }
+	Words         []string
+	Machine       struct{ *ir.Machine }
+	LanguageModel struct{ *lm.Model }
 
 	// Seq is a list, a tuple or a record.
 	Seq struct {
@@ -78,22 +80,23 @@ type (
 	}
 )
 
-func (Int) isValue()        {}
-func (BigInt) isValue()     {}
-func (Float) isValue()      {}
-func (Bool) isValue()       {}
-func (Text) isValue()       {}
-func (State) isValue()      {}
-func (Tree) isValue()       {}
-func (Words) isValue()      {}
-func (Machine) isValue()    {}
-func (*Seq) isValue()       {}
-func (*Map) isValue()       {}
-func (*Forest) isValue()    {}
-func (Derivation) isValue() {}
-func (Rule) isValue()       {}
-func (*Term) isValue()      {}
-func (*Closure) isValue()   {}
+func (Int) isValue()           {}
+func (BigInt) isValue()        {}
+func (Float) isValue()         {}
+func (Bool) isValue()          {}
+func (Text) isValue()          {}
+func (State) isValue()         {}
+func (Tree) isValue()          {}
+func (Words) isValue()         {}
+func (Machine) isValue()       {}
+func (LanguageModel) isValue() {}
+func (*Seq) isValue()          {}
+func (*Map) isValue()          {}
+func (*Forest) isValue()       {}
+func (Derivation) isValue()    {}
+func (Rule) isValue()          {}
+func (*Term) isValue()         {}
+func (*Closure) isValue()      {}
 
 func list(items []Value) *Seq   { return &Seq{Kind: lang.List, Items: items} }
 func tuple(items ...Value) *Seq { return &Seq{Kind: lang.Tuple, Items: items} }
@@ -172,6 +175,8 @@ func appendKey(dst []byte, value Value) []byte {
 		return appendKey(counted('r', int(v.id)), Text(v.text()))
 	case Machine:
 		return fmt.Appendf(dst, "%p %p;", v.Structure, v.Weights)
+	case LanguageModel:
+		return fmt.Appendf(dst, "%p;", v.Model)
 	case *Forest, *Closure:
 		return fmt.Appendf(dst, "%p;", v)
 	}
@@ -276,7 +281,7 @@ func compare(a, b Value) int {
 		return x.Compare(b.(Tree).Tree)
 	case Rule:
 		return cmp.Or(cmp.Compare(x.id, b.(Rule).id), strings.Compare(x.text(), b.(Rule).text()))
-	case Machine, *Forest, *Closure: // which only a type parameter lets through; each equals just itself
+	case Machine, LanguageModel, *Forest, *Closure: // which only a type parameter lets through; each equals just itself
 		return bytes.Compare(appendKey(nil, a), appendKey(nil, b))
 	}
 	return slices.CompareFunc(partsOf(a), partsOf(b), compare)
