@@ -10,6 +10,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/extract"
+	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
 )
@@ -24,31 +25,36 @@ const (
 func (a *app) extractCommand() *cobra.Command {
 	var paths [3]string
 	var out output
-	o := extract.Defaults()
+	o := extract.Defaults(false)
 	binarize := o.Binarize.String()
 	cmd := &cobra.Command{
 		Use: "extract --trees FILE --strings FILE --alignments FILE -o OUT", Short: "Read tree-to-string rules off an aligned corpus", Args: cobra.NoArgs,
 		Example: "  tgl extract --trees train.tree --strings train.ja --alignments train.align -o rules.tglc",
-		RunE: a.action(func([]string) (err error) {
-			if min(paths[treesFile], paths[stringsFile], paths[linksFile]) == "" {
-				return usagef("give --trees, --strings and --alignments")
-			}
-			o.Binarize, err = term.ParseBinarization(binarize)
-			if err := cmp.Or(asUsage(err, o.Check(), checkStandardInput(paths[:]...)), out.check()); err != nil {
-				return err
-			}
-			o.Threads = a.threads
-			x := extract.New(o)
-			if err := a.readAligned(paths, x); err != nil {
-				return err
-			}
-			m, err := x.Finish(a.ctx)
-			if err != nil {
-				return err
-			}
-			return a.save(m, out)
-		}),
 	}
+	cmd.RunE = a.action(func([]string) (err error) {
+		d := extract.Defaults(o.Adjoining)
+		unlessGiven(cmd, "max-height", &o.MaxHeight, d.MaxHeight)
+		unlessGiven(cmd, "max-words", &o.MaxWords, d.MaxWords)
+		unlessGiven(cmd, "normalize", &o.Normalize, d.Normalize)
+		if min(paths[treesFile], paths[stringsFile], paths[linksFile]) == "" {
+			return usagef("give --trees, --strings and --alignments")
+		}
+		o.Binarize, err = term.ParseBinarization(binarize)
+		if err := cmp.Or(asUsage(err, o.Check(), checkStandardInput(paths[:]...)), out.check()); err != nil {
+			return err
+		}
+		space := spill.NewSpace(0)
+		defer space.Close()
+		x := extract.New(o, space, a.threads)
+		if err := a.readAligned(paths, x); err != nil {
+			return err
+		}
+		m, err := x.Finish(a.ctx)
+		if err != nil {
+			return err
+		}
+		return a.save(m, out)
+	})
 	flags := cmd.Flags()
 	flags.StringVar(&paths[treesFile], "trees", "", "the source trees")
 	flags.StringVar(&paths[stringsFile], "strings", "", "their translations, one a line")
@@ -59,8 +65,19 @@ func (a *app) extractCommand() *cobra.Command {
 	flags.IntVar(&o.MaxWords, "max-words", o.MaxWords, "the most words on either side of a composed rule; 0 is no limit")
 	flags.IntVar(&o.MaxVariables, "max-variables", o.MaxVariables, "the most variables of a composed rule; 0 is no limit")
 	flags.StringVar(&o.Normalize, "normalize", o.Normalize, "which rules' weights sum to 1: pattern or root")
+	flags.IntVar(&o.MaxTargets, "max-targets", o.MaxTargets, "keep only this many rules of each pattern, the most frequent; 0 is no limit")
+	flags.StringVar(&o.Attach, "attach", o.Attach, "where a word of the string goes that has no link: top, or all the places that it can")
+	flags.IntVar(&o.EM, "em", o.EM, "weigh the rules by this many iterations of EM over the pairs' derivations")
+	flags.BoolVar(&o.Adjoining, "adjoining", false, "make a stag; the defaults are then --max-height 3 --max-words 7 --normalize root")
+	flags.IntVar(&o.FootDepth, "foot-depth", o.FootDepth, "how many levels a foot may lie under its root")
 	out.register(cmd, textio.Standard, "the rules")
 	return cmd
+}
+
+func unlessGiven[T any](cmd *cobra.Command, flag string, value *T, fallback T) {
+	if !cmd.Flags().Changed(flag) {
+		*value = fallback
+	}
 }
 
 // readAligned reports each bad line, and goes on with the others.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
@@ -84,7 +85,7 @@ const (
 	maxItems = 30_000_000
 	// choicesAhead is how many choices of a bundle are on offer at once, as their order is only a guess.
 	choicesAhead = 4
-	// splitsPerPop bounds the candidates that are split for each hypothesis that a cell may make.
+	// splitsPerPop bounds the candidates that are split for each hypothesis that a cell may make. Past it, each is split to its end.
 	splitsPerPop = 30
 )
 
@@ -198,9 +199,11 @@ func (s *search) offer(bundle, choice int32, picked []int32) {
 func (s *search) score(c *candidate, keep bool) (own, tails float64) {
 	b, j := &s.bundles[c.bundle], &s.joiner
 	choice, chosen := &b.choices[c.choice], s.chosen[c.at:][:b.size]
+	hope := 0.0
 	for _, set := range chosen {
-		tails += s.sets[set].best + s.sets[set].hope
+		tails, hope = tails+s.sets[set].best, hope+s.sets[set].hope
 	}
+	tails += min(hope, math.Abs(s.scale)*mostHope(b.size))
 	if j.model == nil || b.size > 0 && s.nodes[s.tails[b.tailsAt]].isWhole {
 		return choice.score + b.bonus, tails
 	}
@@ -240,13 +243,13 @@ func (s *search) fill(limit int, found func(node int32)) error {
 		}
 		e := s.heap.pop()
 		head := s.bundles[s.candidates[e.candidate].bundle].head
-		isFirst, isSpent := len(s.nodes[head].hypotheses) == 0, pops >= limit || splits >= splitsPerPop*limit
+		isFirst, isSpent := len(s.nodes[head].hypotheses) == 0, pops >= limit
 		if isSpent && !isFirst && len(s.live) == 1 {
 			break
 		} else if isSpent && !isFirst {
 			continue
 		}
-		if splits++; !s.refine(&e, isSpent) {
+		if splits++; !s.refine(&e, isSpent || splits > splitsPerPop*limit) {
 			continue
 		}
 		pops++

@@ -42,6 +42,14 @@ const (
 // derivations are those whose words fit far better than they score alone, and without this the search passes them by.
 var hopes = [listed]float64{1.25, 1.25, 0.5, 0.5}
 
+// mostHope bounds their sum. Else the candidates with many tails, which have many ways to be split, take all the work.
+func mostHope(tails int32) float64 {
+	if tails > 2 {
+		return 3
+	}
+	return 5.25
+}
+
 func (s *search) newSet(from, to, runs int32, sides ends, level int8) int32 {
 	for level < listed && sides&(1<<(level%2)) == 0 {
 		level++

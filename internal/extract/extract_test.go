@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -110,8 +111,8 @@ func TestRulesAndWeightsEqualThePlainDefinition(t *testing.T) {
 	composed := 0
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 7))
-		o := Options{Compose: 1 + rng.IntN(4), MaxHeight: rng.IntN(4), MaxWords: rng.IntN(5), MaxVariables: rng.IntN(3), Normalize: []string{"pattern", "root"}[rng.IntN(2)], Threads: 1 + rng.IntN(2)}
-		x, want := New(o), map[string]float64{}
+		o := Options{Attach: "top", Compose: 1 + rng.IntN(4), MaxHeight: rng.IntN(4), MaxWords: rng.IntN(5), MaxVariables: rng.IntN(3), Normalize: []string{"pattern", "root"}[rng.IntN(2)]}
+		x, want := New(o, spaceOf(t, rng.IntN(2)*4000), 1+rng.IntN(2)), map[string]float64{}
 		for range 6 {
 			e := randomExample(rng)
 			if err := x.Add(e.tree, e.target, e.links); err != nil {
@@ -162,4 +163,10 @@ func TestComposingWithoutEndIsRefused(t *testing.T) {
 	if _, err := x.Finish(t.Context()); !errors.Is(err, errTooMany) {
 		t.Error(err)
 	}
+}
+
+func spaceOf(t *testing.T, memory int) *spill.Space {
+	space := spill.NewSpace(memory)
+	t.Cleanup(space.Close)
+	return space
 }

@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -37,16 +38,24 @@ type pair struct {
 	links []Link
 }
 
-func newPair(symbols *flat.Strings, tree *term.Tree, target []string, links []Link) (p pair, err error) {
-	for pending := []*term.Tree{tree}; len(pending) > 0; {
+func (p *pair) reset() {
+	p.tree, p.words, p.links = p.tree[:0], [2][]ir.Symbol{p.words[0][:0], p.words[1][:0]}, p.links[:0]
+}
+
+func (p *pair) addNode(t ir.Token) {
+	if p.tree = append(p.tree, t); t.Arity == 0 {
+		p.words[ir.Source] = append(p.words[ir.Source], t.Symbol)
+	}
+}
+
+func (p *pair) load(symbols *flat.Strings, tree *term.Tree, target []string, links []Link) error {
+	p.reset()
+	for pending := append(make([]*term.Tree, 0, 32), tree); len(pending) > 0; {
 		t := pending[len(pending)-1]
 		if pending = pending[:len(pending)-1]; t.Label == "" {
-			return p, errors.New("this tree has an empty leaf, which no rule can read")
+			return errors.New("this tree has an empty leaf, which no rule can read")
 		}
-		token := ir.Token{Symbol: symbols.Intern(t.Label), Arity: int32(len(t.Children))}
-		if p.tree = append(p.tree, token); t.IsLeaf() {
-			p.words[ir.Source] = append(p.words[ir.Source], token.Symbol)
-		}
+		p.addNode(ir.Token{Symbol: symbols.Intern(t.Label), Arity: int32(len(t.Children))})
 		for _, child := range slices.Backward(t.Children) {
 			pending = append(pending, child)
 		}
@@ -54,18 +63,45 @@ func newPair(symbols *flat.Strings, tree *term.Tree, target []string, links []Li
 	for _, word := range target {
 		p.words[ir.Target] = append(p.words[ir.Target], symbols.Intern(word))
 	}
-	seen := make(map[Link]bool, len(links))
 	for _, link := range links {
 		for side, at := range link.ends() {
 			if uint(at) >= uint(len(p.words[side])) {
-				return p, &RangeError{link, ir.Side(side), len(p.words[side])}
+				return &RangeError{link, ir.Side(side), len(p.words[side])}
 			}
 		}
-		if !seen[link] {
-			seen[link], p.links = true, append(p.links, link)
-		}
 	}
-	return p, nil
+	p.links = append(p.links, links...)
+	slices.SortFunc(p.links, func(a, b Link) int { return int(cmp.Or(a.Source-b.Source, a.Target-b.Target)) })
+	p.links = slices.Compact(p.links)
+	return nil
+}
+
+func (p *pair) append(dst []byte) []byte {
+	dst = appendOrdered(appendOrdered(dst, int32(len(p.tree))), int32(len(p.words[ir.Target])))
+	for _, t := range p.tree {
+		dst = appendOrdered(appendOrdered(dst, t.Symbol), t.Arity)
+	}
+	for _, word := range p.words[ir.Target] {
+		dst = appendOrdered(dst, word)
+	}
+	for _, link := range p.links {
+		dst = appendOrdered(appendOrdered(dst, link.Source), link.Target)
+	}
+	return dst
+}
+
+func (p *pair) read(c cursor) {
+	p.reset()
+	nodes, words := c.ordered(), c.ordered()
+	for range nodes {
+		p.addNode(ir.Token{Symbol: c.ordered(), Arity: c.ordered()})
+	}
+	for range words {
+		p.words[ir.Target] = append(p.words[ir.Target], c.ordered())
+	}
+	for len(c) > 0 {
+		p.links = append(p.links, Link{c.ordered(), c.ordered()})
+	}
 }
 
 func (l Link) ends() [2]int32 { return [2]int32{l.Source, l.Target} }
@@ -99,6 +135,7 @@ func (s span) join(other span) span {
 // node is what the links say of one node of a tree.
 type node struct {
 	end            int32 // the position after its subtree
+	depth          int32
 	source, target span
 	isFrontier     bool
 }
@@ -133,6 +170,11 @@ func (f *frontier) find(p *pair) {
 		leaves := func(linked span) bool { return n.source.join(linked) != n.source }
 		n.isFrontier = t.Arity > 0 && !n.target.isEmpty() && !slices.ContainsFunc(f.linked[ir.Target][n.target.from:n.target.to], leaves)
 		f.nodes[at] = n
+	}
+	for at, n := range f.nodes {
+		for child := int32(at) + 1; child < n.end; child = f.nodes[child].end {
+			f.nodes[child].depth = f.nodes[at].depth + 1
+		}
 	}
 	f.nodes[0].target = span{0, int32(len(p.words[ir.Target]))}
 }

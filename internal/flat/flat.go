@@ -72,6 +72,14 @@ func Push[T any](s []T, items ...T) []T {
 	return append(s, items...)
 }
 
+// Extended returns s with zeros after it, up to a length.
+func Extended[T any](s []T, n int) []T {
+	for len(s) < n {
+		s = Push(s, *new(T))
+	}
+	return s
+}
+
 // Grown returns a copy with room for as many items again, and at least for some.
 // Unlike append, make leaves fresh pages untouched, so room that stays unused costs nothing.
 func Grown[T any](s []T, atLeast int) []T {

@@ -34,6 +34,9 @@ func (h *Heap[T]) Pop(less func(a, b T) bool) T {
 	return least
 }
 
+// Fix restores the order after the least item has changed.
+func (h Heap[T]) Fix(less func(a, b T) bool) { h.sink(0, less) }
+
 func (h Heap[T]) sink(i int, less func(a, b T) bool) {
 	item := h[i]
 	for child := 2*i + 1; child < len(h); i, child = child, 2*child+1 {

@@ -13,6 +13,8 @@ type Table[T comparable] struct {
 	Data  []T
 	Ends  []int32  // sequence i ends at Data[Ends[i]]
 	Slots []uint64 // linear probing; 0 is free, else hash<<32 | number+1
+
+	forgotten int
 }
 
 // Len counts the sequences.
@@ -36,7 +38,7 @@ func (t *Table[T]) Find(sequence []T) int32 {
 
 // Add returns a sequence's number, giving it the next one if it is new.
 func (t *Table[T]) Add(sequence []T) int32 {
-	if 2*len(t.Ends) >= len(t.Slots) {
+	if 2*(len(t.Ends)-t.forgotten) >= len(t.Slots) {
 		t.grow()
 	}
 	h := hash(Bytes(sequence))
@@ -47,6 +49,14 @@ func (t *Table[T]) Add(sequence []T) int32 {
 		*slot = uint64(h)<<32 | uint64(len(t.Ends))
 	}
 	return int32(*slot) - 1
+}
+
+// ForgetAfter keeps Slots small: once they hold n sequences, those are found no more, and get new numbers if they come again.
+func (t *Table[T]) ForgetAfter(n int) {
+	if len(t.Ends)-t.forgotten >= n {
+		clear(t.Slots)
+		t.forgotten = len(t.Ends)
+	}
 }
 
 func (t *Table[T]) probe(sequence []T, h uint32) int {

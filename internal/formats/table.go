@@ -55,7 +55,8 @@ func ReadTable(in *textio.Input, format Format, encoding string) (*ir.Machine, e
 	} else {
 		r = newHieroReader(t, in.Name)
 	}
-	t.ReserveTable(min(in.LikelySize()/128, 1<<22))
+	rules := min(in.LikelySize()/128, 1<<22)
+	t.ReserveIn(ir.Room{Rules: rules, Children: 2 * rules, Tokens: 20 * rules, Features: 6 * rules}, ir.OnHeap)
 	err := in.EachLine(encoding, func(line diag.Span, number int) error {
 		t.line, t.rest = line, line.Text()
 		if t.next(); t.word == "" {

@@ -129,20 +129,6 @@ func NewBuilderLike(m *Machine) *Builder {
 	return b
 }
 
-// Reserve makes room for the rules that a text of so many lines and bytes can
-// hold. Pages that stay unused cost nothing, while growing an array touches new ones.
-func (b *Builder) Reserve(lines, bytes int) {
-	lines = min(lines, bytes/6) + 1
-	b.Rules, b.weights, b.AllChildren = make([]Rule, 0, lines), make([]weight.W, 0, lines), make([]Child, 0, min(2*lines, bytes/8))
-	b.Templates.Data, b.Templates.Ends = make([]Token, 0, bytes/8), append(make([]int32, 0, 2*lines), b.Templates.Ends...)
-}
-
-// ReserveTable is Reserve for a table of translation rules, which are long and have features.
-func (b *Builder) ReserveTable(rules int) {
-	b.Reserve(rules, rules*24*8)
-	b.FeatureEnds, b.FeatureValues = make([]int32, 0, rules), make([]float64, 0, 8*rules)
-}
-
 // FreshState returns a new state with a name, or with a number after it if that is taken.
 func (b *Builder) FreshState(stem string) State {
 	name := stem

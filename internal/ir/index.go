@@ -168,19 +168,18 @@ func (s *Structure) Patterns(side Side) (*PatternIndex, error) {
 
 func (s *Structure) indexPatterns(side Side, anchors []Symbol) *PatternIndex {
 	rank := make([]int32, s.Templates.Len())
-	var entries []keyed
+	index := &PatternIndex{Sorted: make([]int32, 0, min(len(rank), len(s.Rules)))}
 	for _, rule := range s.Rules {
 		if template := rule.Templates[side]; rank[template] == 0 {
-			rank[template] = 1
-			entries = flat.Push(entries, keyed{item: template})
+			rank[template], index.Sorted = 1, append(index.Sorted, template)
 		}
 	}
-	s.sortTemplates(entries, 0)
-	index := &PatternIndex{Sorted: make([]int32, len(entries))}
-	for position, entry := range entries {
-		index.Sorted[position], rank[entry.item] = entry.item, int32(position)
+	s.sortAll(index.Sorted)
+	for position, template := range index.Sorted {
+		rank[template] = int32(position)
 	}
-	index.Rules.Fill(len(entries), len(s.Rules), func(r RuleID) int32 { return rank[s.Rules[r].Templates[side]] })
+	index.Rules.Fill(len(index.Sorted), len(s.Rules), func(r RuleID) int32 { return rank[s.Rules[r].Templates[side]] })
+	var entries []keyed
 	for position := range int32(len(index.Sorted)) {
 		rules := index.Rules.Of(position)
 		if len(rules) == 1 {
@@ -200,6 +199,33 @@ func (s *Structure) indexPatterns(side Side, anchors []Symbol) *PatternIndex {
 
 // Key orders tokens in a PatternIndex: by symbol, then holes before nodes, then by arity.
 func (t Token) Key() uint64 { return uint64(t.Symbol)<<32 | uint64(max(t.Arity, -1)+1) }
+
+// sortAll sorts only what follows the templates that are in order, as those of an extracted machine are, and merges the two.
+func (s *Structure) sortAll(templates []int32) {
+	compare := func(a, b int32) int {
+		x, y := s.Templates.At(a), s.Templates.At(b)
+		for i := range min(len(x), len(y)) {
+			if x[i] != y[i] {
+				return cmp.Compare(x[i].Key(), y[i].Key())
+			}
+		}
+		return 0
+	}
+	sorted := min(1, len(templates))
+	for sorted < len(templates) && compare(templates[sorted-1], templates[sorted]) < 0 {
+		sorted++
+	}
+	rest := make([]keyed, len(templates)-sorted)
+	for i := range rest {
+		rest[i].item = templates[sorted+i]
+	}
+	s.sortTemplates(rest, 0)
+	for i, entry := range slices.Backward(rest) {
+		at, _ := slices.BinarySearchFunc(templates[:sorted], entry.item, compare)
+		copy(templates[at+i+1:], templates[at:sorted])
+		templates[at+i], sorted = entry.item, at
+	}
+}
 
 // sortTemplates sorts tree templates that agree before depth. It goes a token
 // at a time so that comparisons do not chase the templates through memory.

@@ -31,6 +31,11 @@ type Forest struct {
 	shapes []ir.Token
 }
 
+// ForestOf returns derivations that were found some other way. Their labels are m's rules, and their tails the rules' children.
+func ForestOf(m *ir.Machine, f *forest.Forest) *Forest {
+	return &Forest{Forest: f, Machine: m, Observed: m.Sides, pivot: m}
+}
+
 func (f *Forest) ownLabels() int32 {
 	if f.pivot == nil {
 		return 0

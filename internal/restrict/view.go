@@ -1,6 +1,8 @@
 package restrict
 
 import (
+	"strconv"
+
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -14,6 +16,8 @@ const (
 	ShowSource
 	ShowParse // a string grammar's derivation, labelled by states; in a cascade, the tree of its first stage
 	ShowRules // labelled by rule names
+	// ShowPatterns is only for Forest.Grammar: the pieces that a derivation cuts its source into.
+	ShowPatterns
 )
 
 // OutputView returns the view that someone who made these observations is after:
@@ -107,7 +111,7 @@ func (f *Forest) readingOf(v View) valueReading {
 	switch {
 	case f.order == bySourceTree && v != ShowSource:
 		return asWholes
-	case v != ShowRules && !f.pivot.IsPlain(v.side()):
+	case v < ShowRules && !f.pivot.IsPlain(v.side()):
 		return byRuns
 	}
 	return byPieces
@@ -164,6 +168,13 @@ func (f *Forest) pieces(dst []piece, v View, label int32) []piece {
 	tailOf := make([]int, len(children))
 	for tail, k := range children {
 		tailOf[k] = tail
+	}
+	if v == ShowPatterns {
+		dst = append(dst, piece{text: strconv.Itoa(int(m.Rules[label].Templates[ir.Source])), arity: int32(len(children))})
+		for _, k := range bySource.children(nil, m, label) {
+			dst = append(dst, piece{tail: tailOf[k]})
+		}
+		return dst
 	}
 	if v == ShowRules {
 		dst = append(dst, piece{text: m.RuleName(label), arity: int32(len(children))})

@@ -258,7 +258,7 @@ func runPrune(c *call) Value {
 	}
 	pruned, err := c.worker.Prune(c.ctx, f.Forest, c.float(1))
 	c.check(err)
-	return &Forest{Forest: pruned, observation: f.observation, pruned: true}
+	return &Forest{Forest: pruned, observation: f.observation, partial: true}
 }
 
 // checkMachineOrOutputs types a result as its machine, or as the grammar of its forest's outputs.

@@ -4,43 +4,97 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/tgl-lang/tgl/internal/algebra"
 	"github.com/tgl-lang/tgl/internal/compile"
 	"github.com/tgl-lang/tgl/internal/extract"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
 func extractBuiltins() []builtin {
-	d := extract.Defaults()
-	return []builtin{{
-		name: "extract",
-		forms: forms(fmt.Sprintf("(data: [(tree, string, [(int, int)])], compose: int = %d, binarize: text = %q, max_height: int = %d, max_words: int = %d, max_variables: int = %d, normalize: text = %q): tree -> string",
-			d.Compose, d.Binarize, d.MaxHeight, d.MaxWords, d.MaxVariables, d.Normalize)),
-		doc:     "The rules of some trees, their translations and their word links. The options are those of `tgl extract`.",
-		example: `len(rules(extract([(tree("(S (A a) (B b))"), words("y x"), [(0, 1), (1, 0)])])))`, shows: "6",
-		check: func(c *compile.CallCheck) *lang.Type {
-			oneOf(c, 2, term.Binarizations...)
-			oneOf(c, 6, "pattern", "root")
-			return nil
+	const pair = `tree("(S (A a) (B b))"), words("y of x"), [(0, 2), (1, 0)]`
+	d := extract.Defaults(false)
+	return []builtin{
+		{
+			name: "extract",
+			forms: forms(fmt.Sprintf("(data: [(tree, string, [(int, int)])], compose: int = %d, binarize: text = %q, max_height?: int, max_words?: int, max_variables?: int, normalize?: text, attach: text = %q, max_targets?: int, em?: int, adjoining: bool = false, foot_depth?: int): tree -> string",
+				d.Compose, d.Binarize, d.Attach)),
+			doc:     "The rules of some trees, their translations and their word links. The options and their defaults are those of `tgl extract`.",
+			example: "len(rules(extract([(" + pair + ")])))", shows: "6",
+			check: func(c *compile.CallCheck) *lang.Type {
+				oneOf(c, 2, term.Binarizations...)
+				oneOf(c, 6, "pattern", "root")
+				oneOf(c, 7, "top", "all")
+				return nil
+			},
+			run: runExtract,
 		},
-		run: runExtract,
-	}}
+		{
+			name:    "extraction_forest",
+			forms:   forms(`(source: tree, target: string, links: [(int, int)], compose: int = 1, binarize: text = "none", attach: text = "all", max_height: int = 0, max_words: int = 0, max_variables: int = 0): forest[string]`),
+			doc:     "The derivations of one pair that agree with its links. Each has each unaligned word exactly once.",
+			example: "count(extraction_forest(" + pair + "))", shows: "3",
+			run: func(c *call) Value {
+				f, err := extract.Forest(c.ctx, c.extractOptions(), asTerm(c.args[0]).Tree, asTerm(c.args[1]).Words, linksOf(c.args[2]))
+				c.check(err)
+				return &Forest{Forest: f, partial: true}
+			},
+		},
+		{
+			name: "translation_probability", forms: forms("(m: machine, source: tree, target: value): float"),
+			doc:     "The weight of a pair, divided by the number of ways in which the rules cut up its source: equation 3 of Galley and others (2006).",
+			example: `translation_probability(extract([(` + pair + `)]), tree("(S (A a) (B b))"), words("y of x"))`, shows: "1",
+			check: func(c *compile.CallCheck) *lang.Type { checkObservation(c); return nil },
+			run: func(c *call) Value {
+				source := observation{values: [2]term.Value{asTerm(c.args[1])}}
+				ways, err := algebra.Decompositions(c.ctx, c.derive(c.machine(), source).Forest)
+				if c.check(err); ways.IsZero() {
+					return Float(0)
+				}
+				return Float(c.total(c.derive(c.observation())).Div(ways).Float())
+			},
+		},
+	}
+}
+
+func (c *call) extractOptions() extract.Options {
+	o := extract.Defaults(c.named("adjoining") == Bool(true))
+	for name, option := range map[string]*int{
+		"compose": &o.Compose, "max_height": &o.MaxHeight, "max_words": &o.MaxWords, "max_variables": &o.MaxVariables,
+		"max_targets": &o.MaxTargets, "em": &o.EM, "foot_depth": &o.FootDepth,
+	} {
+		if given := c.named(name); given != nil {
+			*option = int(clamped(given))
+		}
+	}
+	if given, ok := c.named("normalize").(Text); ok {
+		o.Normalize = string(given)
+	}
+	var err error
+	o.Binarize, err = term.ParseBinarization(string(c.named("binarize").(Text)))
+	o.Attach = string(c.named("attach").(Text))
+	c.check(err)
+	c.check(o.Check())
+	return o
+}
+
+func clamped(v Value) int32 { return int32(max(min(asFloat(v), math.MaxInt32), math.MinInt32)) }
+
+func linksOf(pairs Value) (links []extract.Link) {
+	for _, link := range items(pairs) {
+		links = append(links, extract.Link{Source: clamped(items(link)[0]), Target: clamped(items(link)[1])})
+	}
+	return links
 }
 
 func runExtract(c *call) Value {
-	binarize, err := term.ParseBinarization(c.text(2))
-	c.check(err)
-	o := extract.Options{Compose: c.int(1), Binarize: binarize, MaxHeight: c.int(3), MaxWords: c.int(4), MaxVariables: c.int(5), Normalize: c.text(6), Threads: c.Threads}
-	c.check(o.Check())
-	position := func(v Value) int32 { return int32(max(min(asFloat(v), math.MaxInt32), math.MinInt32)) }
-	x := extract.New(o)
+	space := spill.NewSpace(0)
+	defer space.Close()
+	x := extract.New(c.extractOptions(), space, c.Threads)
 	for i, example := range c.items(0) {
 		parts := items(example)
-		var links []extract.Link
-		for _, link := range items(parts[2]) {
-			links = append(links, extract.Link{Source: position(items(link)[0]), Target: position(items(link)[1])})
-		}
-		if err := x.Add(asTerm(parts[0]).Tree, asTerm(parts[1]).Words, links); err != nil {
+		if err := x.Add(asTerm(parts[0]).Tree, asTerm(parts[1]).Words, linksOf(parts[2])); err != nil {
 			c.failf("example %d: %v", i+1, err)
 		}
 	}

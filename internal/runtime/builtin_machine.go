@@ -296,8 +296,8 @@ func runWeight(c *call) Value {
 				o.within[side] = c.fromCosts(g)
 			}
 		}
-		if f.pruned {
-			c.failf("this forest was pruned by its weights, so they are no costs; prune a forest of from_costs(m)")
+		if f.partial {
+			c.failf("this forest was pruned or extracted, so its weights are no costs; prune a forest of from_costs(m)")
 		}
 		return Float(0 - c.heaviest(c.derive(f.Machine.EachStage(c.fromCosts), o)).Log())
 	case "counting":

@@ -102,7 +102,7 @@ func (c *call) searchOptions() decode.Options {
 		}
 	}
 	if limit := c.named("pop_limit"); limit != nil {
-		o.PopLimit = int(min(asFloat(limit), math.MaxInt32))
+		o.PopLimit = int(clamped(limit))
 	}
 	o.PassThrough, o.Glue = c.named("pass_through") != Bool(false), c.named("glue") == Bool(true)
 	c.check(o.Check())

@@ -54,7 +54,7 @@ type (
 	Forest struct {
 		*engine.Forest
 		observation
-		pruned bool
+		partial bool // it has only some of those derivations
 	}
 	Derivation struct {
 		machine *ir.Machine

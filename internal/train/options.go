@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -50,6 +51,8 @@ type Options struct {
 	Restarts int
 	Seed     uint64
 	Threads  int
+	// Space, if set, takes the forests that are beyond its memory.
+	Space *spill.Space
 
 	// BurnIn is the number of sweeps before Gibbs starts to average. If negative, it is two fifths of them.
 	BurnIn int

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -68,6 +70,22 @@ type trainer struct {
 // Train builds each example's forest once, and then iterates in time linear in
 // their size. The result does not depend on the number of threads.
 func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Options) (Outcome, error) {
+	return fit(ctx, m, o, func(initial *ir.Machine) ([]item, error) { return deriveAll(ctx, initial, examples, o) })
+}
+
+// OnForests trains from even weights, on forests whose labels are m's rules.
+func OnForests(ctx context.Context, m *ir.Machine, o Options, each func(add func(*forest.Forest)) error) (Outcome, error) {
+	return fit(ctx, m.WithWeights(flat.Filled(nil, len(m.Rules), weight.One)), o, func(*ir.Machine) (items []item, err error) {
+		err = each(func(f *forest.Forest) {
+			if !f.Empty() {
+				items = append(items, item{len(items), 1, forest.Pack(f)})
+			}
+		})
+		return items, err
+	})
+}
+
+func fit(ctx context.Context, m *ir.Machine, o Options, derive func(initial *ir.Machine) ([]item, error)) (Outcome, error) {
 	err := cmp.Or(o.Check(), o.CheckStages(len(m.AllStages())))
 	if err != nil {
 		return Outcome{}, err
@@ -78,7 +96,7 @@ func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Option
 			return Outcome{}, err
 		}
 	}
-	if t.items, err = deriveAll(ctx, m.WithParameters(t.initial), examples, o); err != nil {
+	if t.items, err = derive(m.WithParameters(t.initial)); err != nil {
 		return Outcome{}, err
 	}
 	// With enough runs each takes one thread, and else they take turns with all.
