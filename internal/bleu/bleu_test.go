@@ -28,7 +28,7 @@ func TestClippingAndTheClosestLength(t *testing.T) {
 }
 
 func TestScore(t *testing.T) {
-	s := ofSentence(strings.Fields("a b c d x"), [][]string{strings.Fields("a b c d e f")})
+	s := newReferences([][]string{strings.Fields("a b c d e f")}).Stats(strings.Fields("a b c d x"))
 	if want := 100 * math.Exp(1-6./5) * math.Pow(4./5*3./4*2./3*1./2, 0.25); math.Abs(s.Score()-want) > 1e-9 {
 		t.Errorf("got %v, want %v", s.Score(), want)
 	}
@@ -38,8 +38,8 @@ func TestScore(t *testing.T) {
 func TestBootstrapEqualsTheChanceOfMissingASentence(t *testing.T) {
 	const sentences = 10
 	words := strings.Fields("a b c d e")
-	system := slices.Repeat([]Stats{ofSentence(words, [][]string{words})}, sentences)
-	baseline := append([]Stats{ofSentence(words[1:], [][]string{words})}, system[1:]...)
+	system := slices.Repeat([]Stats{newReferences([][]string{words}).Stats(words)}, sentences)
+	baseline := append([]Stats{newReferences([][]string{words}).Stats(words[1:])}, system[1:]...)
 	if p, _ := PValue(t.Context(), system, baseline, 20_000, 1); math.Abs(p-math.Pow(1-1./sentences, sentences)) > 0.01 {
 		t.Errorf("p is %v", p)
 	}

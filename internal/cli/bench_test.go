@@ -124,3 +124,18 @@ func BenchmarkExtract(b *testing.B) {
 	benchmark(b, "extract", "--trees", realdata.Path(b, "enja/train.tree"), "--strings", realdata.Path(b, "enja/train.ja"),
 		"--alignments", realdata.Path(b, "enja/train.align"), "-o", filepath.Join(b.TempDir(), "rules.tglc"))
 }
+
+func benchmarkTranslating(b *testing.B, rules, model string) {
+	benchmark(b, "decode", rules, "--lm", model, "--weights", realdata.Path(b, "enja/travatar-weights.txt"), "--input", realdata.Path(b, "enja/test.tree"))
+}
+
+func BenchmarkTranslateFromText(b *testing.B) {
+	benchmarkTranslating(b, realdata.Path(b, "enja/travatar-rules.gz"), realdata.Path(b, "enja/ja.4gram.arpa.gz"))
+}
+
+func BenchmarkTranslateFromArtifacts(b *testing.B) {
+	rules, model := filepath.Join(b.TempDir(), "rules.tglc"), filepath.Join(b.TempDir(), "lm.tglc")
+	mustRun(b, "compile", realdata.Path(b, "enja/travatar-rules.gz"), "-o", rules)
+	mustRun(b, "compile", realdata.Path(b, "enja/ja.4gram.arpa.gz"), "-o", model)
+	benchmarkTranslating(b, rules, model)
+}

@@ -174,14 +174,22 @@ func (d *decoder) answer(dst []byte, w *worker, r corpus.Record) ([]byte, error)
 		case d.nBest:
 			dst = append(shown().Append(fmt.Appendf(dst, "%d ||| ", r.Number-1)), " |||"...)
 			for _, f := range result.Features {
-				dst = appendLog(fmt.Appendf(dst, " %s=", f.Name), f.Value)
+				dst = d.appendScore(fmt.Appendf(dst, " %s=", f.Name), f.Value)
 			}
-			dst = append(appendLog(append(dst, " ||| "...), result.Score), '\n')
+			dst = append(d.appendScore(append(dst, " ||| "...), result.Score), '\n')
 		default:
 			dst = append(shown().Append(dst), '\n')
 		}
 	}
 	return dst, err
+}
+
+// appendScore shows no more digits than a language model has.
+func (d *decoder) appendScore(dst []byte, x float64) []byte {
+	if d.search != nil && d.search.Model != nil {
+		return strconv.AppendFloat(dst, x, 'g', 7, 64)
+	}
+	return appendLog(dst, x)
 }
 
 func appendLog(dst []byte, x float64) []byte {

@@ -240,6 +240,35 @@ func TestBLEUOnRealData(t *testing.T) {
 	}
 }
 
+func TestTranslatingWithTravatarsTable(t *testing.T) {
+	t.Parallel()
+	out := tgl(t, "perplexity enja/ja.4gram.arpa.gz --input enja/test.ja --json")
+	if !agrees(numbers(t, out, "perplexity")[0], 13.29951) || numbers(t, out, "tokens")[0] != 6135 {
+		t.Error(out)
+	}
+	scores := numbers(t, tgl(t, "decode enja/travatar-rules.gz --lm enja/ja.4gram.arpa.gz --weights enja/travatar-weights.txt --input enja/test.tree --json"), "logweight")
+	same := 0
+	for i, line := range strings.Split(term.Trim(read(t, realdata.Path(t, "enja/travatar-test.1best"))), "\n") {
+		if theirs, _ := strconv.ParseFloat(strings.Split(line, " ||| ")[2], 64); agrees(scores[i], theirs) {
+			same++
+		}
+	}
+	if total(scores) < -2100.3 || len(scores) != 500 || same < 400 {
+		t.Errorf("%d scores sum to %v, and %d are Travatar's", len(scores), total(scores), same)
+	}
+}
+
+func TestEveryAttachmentOfTheAstronauts(t *testing.T) {
+	program := filepath.Join(t.TempDir(), "count.tgl")
+	if err := os.WriteFile(program, []byte(`let links = read_links("astronauts/links.txt")[0]
+print(count(extraction_forest(read_trees("astronauts/en.tree")[0], read_strings("astronauts/zh.txt")[0], links)))`), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if got := tgl(t, "run "+program); got != "6\n" {
+		t.Error(got)
+	}
+}
+
 func TestEveryCarmelMachineSurvivesItsFormat(t *testing.T) {
 	paths, _ := filepath.Glob(realdata.Path(t, "carmel/*.*fs?"))
 	for _, path := range paths {

@@ -111,21 +111,21 @@ func (w *Worker) identifier() func(int32, []forest.Identity) forest.Identity {
 				*last = last.Then(forest.DigestOf(maphash.String(textSeed, p.Text) + uint64(p.Arity)))
 			case p.Tail == restrict.RunEnd:
 				runs = append(runs, forest.EmptyDigest)
-			case tails[p.Tail][1] == forest.Digest{}:
+			case tails[p.Tail][1] == forest.EmptyDigest:
 				*last = last.Then(tails[p.Tail][0])
 			default:
 				*last = last.Then(several[tails[p.Tail][1]][p.Run])
 			}
 		}
 		if len(runs) == 1 {
-			return forest.Identity{runs[0]}
+			return forest.Identity{runs[0], forest.EmptyDigest}
 		}
 		whole := forest.EmptyDigest
 		for _, run := range runs {
 			whole = whole.Then(run).Then(forest.DigestOf(math.MaxUint32))
 		}
 		several[whole] = slices.Clone(runs)
-		return forest.Identity{1: whole}
+		return forest.Identity{forest.EmptyDigest, whole}
 	}
 }
 

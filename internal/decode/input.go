@@ -45,7 +45,11 @@ func (in *inputForest) load(m *ir.Machine, input Input) bool {
 }
 
 func (in *inputForest) addNode(label string, splits ...split) int32 {
-	in.nodes = append(in.nodes, inputNode{label, max(in.m.Symbols.Lookup(label), ir.NoSymbol), splits})
+	symbol := ir.Nothing
+	if label != "" {
+		symbol = max(in.m.Symbols.Lookup(label), ir.NoSymbol)
+	}
+	in.nodes = append(in.nodes, inputNode{label, symbol, splits})
 	return int32(len(in.nodes) - 1)
 }
 

@@ -107,7 +107,7 @@ func (t *matcher) descend(b ir.Branch, so match, root string) {
 	t.descend(t.follow(b, ir.Hole(0, ir.NoSymbol)), so, root)
 	if t.input.m.Kind.Adjoins() {
 		t.descendSites(b, so, root, n)
-	} else if at.symbol != ir.NoSymbol {
+	} else if at.symbol > ir.NoSymbol {
 		t.descend(t.follow(b, ir.Hole(0, at.symbol)), so, root)
 	}
 	t.bound = t.bound[:holes]

@@ -48,6 +48,9 @@ func (x *Extractor) Add(tree *term.Tree, target []string, links []Link) error {
 	if err := p.load(&x.symbols, x.Binarize.Apply(tree), target, links); err != nil {
 		return err
 	}
+	if len(p.words[ir.Source])*len(target) > maxCells {
+		return fmt.Errorf("this pair is too long: the product of its lengths may be %d", maxCells)
+	}
 	x.lexicon.count(p, x.symbols.Len())
 	if x.roots = flat.Extended(x.roots, x.symbols.Len()); len(p.links) > 0 && len(p.tree) > 1 {
 		x.roots[p.tree[0].Symbol]++
@@ -104,7 +107,7 @@ func (x *Extractor) cutAll(ctx context.Context, wanted func(i int) bool) error {
 			return taken%x.threads == lane
 		}
 		return x.eachPair(ctx, mine, func(p *pair) error {
-			x.lexicon.logWeights(&c.lexical, p)
+			x.lexicon.load(&c.lexical, p)
 			return c.cut(p)
 		})
 	})

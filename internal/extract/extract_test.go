@@ -1,6 +1,9 @@
 package extract
 
 import (
+	"bufio"
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -11,6 +14,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tgl-lang/tgl/internal/artifact"
+	"github.com/tgl-lang/tgl/internal/engine"
+	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -156,7 +162,7 @@ func TestComposingWithoutEndIsRefused(t *testing.T) {
 		e.tree.Children = append(e.tree.Children, &term.Tree{Label: "A", Children: []*term.Tree{{Label: "a"}}})
 		e.target, e.links = append(e.target, "x"), append(e.links, Link{i, i})
 	}
-	x := New(Options{Compose: 50, MaxVariables: 1, Normalize: "root"})
+	x := New(Options{Compose: 50, MaxVariables: 1, Normalize: "root"}, spaceOf(t, 0), 1)
 	if err := x.Add(e.tree, e.target, e.links); err != nil {
 		t.Fatal(err)
 	}
@@ -169,4 +175,140 @@ func spaceOf(t *testing.T, memory int) *spill.Space {
 	space := spill.NewSpace(memory)
 	t.Cleanup(space.Close)
 	return space
+}
+
+func extracted(t *testing.T, o Options, memory int, examples ...example) *ir.Machine {
+	x := New(o, spaceOf(t, memory), 2)
+	for _, e := range examples {
+		if err := x.Add(e.tree, e.target, e.links); err != nil {
+			t.Fatal(err)
+		}
+	}
+	m, err := x.Finish(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+// derivations lists the source and target of each, with how often they come.
+func derivations(t *testing.T, f *engine.Forest) map[string]int {
+	results, err := new(engine.Worker).Top(t.Context(), f, 3000, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	all := map[string]int{}
+	for _, r := range results {
+		all[r.Side(ir.Source).String()+" "+r.Side(ir.Target).String()]++
+	}
+	return all
+}
+
+// plainAttachments counts the ways to give each unaligned word to a frontier node, so that each node's words are in a row.
+func plainAttachments(e example) (ways int) {
+	var p pair
+	var f frontier
+	_ = p.load(new(flat.Strings), e.tree, e.target, e.links) // it has been added before
+	f.find(&p)
+	owners := make([]int32, len(e.target))
+	var give func(word int)
+	give = func(word int) {
+		if word < len(owners) {
+			for node, n := range slices.Backward(f.nodes) {
+				linked := f.linked[ir.Target][word]
+				if owners[word] = int32(node); n.isFrontier && (linked.isEmpty() || n.source.join(linked) == n.source) {
+					if give(word + 1); !linked.isEmpty() {
+						return
+					}
+				}
+			}
+			return
+		}
+		for node, n := range f.nodes {
+			inside := func(owner int32) bool { return owner >= int32(node) && owner < n.end }
+			rest := owners[max(slices.IndexFunc(owners, inside), 0):]
+			for len(rest) > 0 && inside(rest[0]) {
+				rest = rest[1:]
+			}
+			if n.isFrontier && slices.ContainsFunc(rest, inside) {
+				return
+			}
+		}
+		ways++
+	}
+	give(0)
+	return ways
+}
+
+func TestEveryAttachmentHasEachWordOnce(t *testing.T) {
+	several := 0
+	for seed := range uint64(400) {
+		e := randomExample(rand.New(rand.NewPCG(seed, 8)))
+		if len(e.links) == 0 || len(e.target) > 7 {
+			continue
+		}
+		f, err := Forest(t.Context(), Options{Compose: 1, Attach: "all", Normalize: "pattern"}, e.tree, e.target, e.links)
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := map[string]int{e.tree.String() + " " + strings.Join(e.target, " "): plainAttachments(e)}
+		if got := derivations(t, f); !maps.Equal(got, want) {
+			t.Fatalf("seed %d, %v: %v, want %v", seed, e.links, got, want)
+		}
+		several += min(plainAttachments(e)/2, 1)
+	}
+	if several < 100 {
+		t.Errorf("only %d pairs had several derivations", several)
+	}
+}
+
+// The stag of one pair derives it by adjoining, and by substitution alone. The limit on memory changes no byte.
+func TestAdjoiningRulesDeriveTheirPair(t *testing.T) {
+	adjoined := 0
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 9))
+		e, o := randomExample(rng), Defaults(true)
+		o.Compose, o.FootDepth, o.Binarize = 1+rng.IntN(3), 1+rng.IntN(2), term.AsGiven
+		o.MaxHeight, o.MaxWords, o.MaxVariables = 0, 0, 0
+		m := extracted(t, o, 0, e)
+		if m.Written == 0 {
+			continue
+		}
+		f, err := new(engine.Worker).Derive(t.Context(), m, term.OfTree(e.tree), term.OfWords(e.target))
+		if err != nil || f.Empty() {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		counts, _ := new(engine.Worker).ExpectedCounts(t.Context(), f)
+		uses := slices.ContainsFunc(counts, func(c engine.RuleCount) bool { return ir.HasFoot(m.Template(c.Rule, ir.Source)) })
+		if uses != (m.Properties.Operators[ir.Source] >= 0) {
+			t.Fatalf("seed %d: no auxiliary rule is of use", seed)
+		} else if uses {
+			adjoined++
+		}
+	}
+	if adjoined < 50 {
+		t.Errorf("only %d pairs had an auxiliary rule", adjoined)
+	}
+}
+
+func TestSpillingChangesNoByte(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 10))
+	var examples []example
+	for range 400 {
+		examples = append(examples, randomExample(rng))
+	}
+	for _, change := range []func(*Options){func(*Options) {}, func(o *Options) { *o = Defaults(true) }, func(o *Options) { o.Attach, o.EM, o.Compose = "all", 2, 1 }} {
+		o := Defaults(false)
+		change(&o)
+		var files [2]bytes.Buffer
+		for i := range files {
+			w := bufio.NewWriter(&files[i])
+			if err := cmp.Or(artifact.WriteMachine(w, extracted(t, o, i*3000, examples...)), w.Flush()); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if !bytes.Equal(files[0].Bytes(), files[1].Bytes()) {
+			t.Errorf("%+v differs", o)
+		}
+	}
 }

@@ -64,7 +64,7 @@ func (x *Extractor) eachForest(ctx context.Context, m *ir.Machine, visit func(*f
 		count, head = 0, top
 		b.Begin(top)
 		b.Add(m.Starts()[0], number(place{0, span{0, int32(len(p.words[ir.Target]))}}), forest.Unit)
-		x.lexicon.logWeights(&c.lexical, p)
+		x.lexicon.load(&c.lexical, p)
 		err := c.cut(p)
 		if err == nil {
 			visit(b.Finish(top))

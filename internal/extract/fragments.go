@@ -11,8 +11,8 @@ import (
 // fragment is one occurrence of a rule. Its target's holes have the numbers of its source's.
 type fragment struct {
 	sides   [2][]ir.Token
-	lexical [2]float64 // the log weight of each side's words, given the other's
-	sites   []site     // where something was adjoined
+	lexical lexicalLogs
+	sites   []site // where something was adjoined
 	root    place
 	holes   []place
 }
@@ -44,7 +44,8 @@ type cutter struct {
 	// or one below it, where all between them was adjoined.
 	inside   []int32
 	fragment fragment
-	spliced  []int32 // by site: the node that it stands in for
+	spliced  []int32    // by site: the node that it stands in for
+	words    [2][]int32 // by side: the positions of the rule's words
 	pending  []int32
 	holeAt   []int32 // by target position: 1 + the variable that starts there
 	tokenAt  []int32 // by target position: the tokens before it, or -1 until spelled if it was adjoined
@@ -106,14 +107,16 @@ func (c *cutter) enter(node int32, size int) {
 	c.inside[node] = 0
 }
 
+// isFoot reports whether an auxiliary rule can run from a node down to another.
 func (c *cutter) isFoot(root, node int32) bool {
-	return c.nodes[node].isFrontier && c.pair.tree[node].Symbol == c.pair.tree[root].Symbol && int(c.nodes[node].depth-c.nodes[root].depth) <= c.FootDepth
+	top, n := &c.nodes[root], &c.nodes[node]
+	return n.isFrontier && c.pair.tree[node].Symbol == c.pair.tree[root].Symbol && int(n.depth-top.depth) <= c.FootDepth && int(n.rulesAbove-top.rulesAbove) <= c.Compose
 }
 
 // grow shows the rule as it stands. Only variables after its last node are entered next, so each set of minimal rules is reached once.
 func (c *cutter) grow(last int32, size int) {
 	f := &c.fragment
-	f.sides[ir.Source], f.holes, f.sites, c.spliced, f.lexical[ir.Source] = f.sides[ir.Source][:0], f.holes[:0], f.sites[:0], c.spliced[:0], 0
+	f.sides[ir.Source], f.holes, f.sites, c.spliced, c.words[ir.Source] = f.sides[ir.Source][:0], f.holes[:0], f.sites[:0], c.spliced[:0], c.words[ir.Source][:0]
 	height, words := c.spellSource(f.root.node)
 	c.spelled += len(f.sides[ir.Source])
 	if c.exceeds(size, height, c.MaxHeight) || c.exceeds(size, words, c.MaxWords) {
@@ -147,7 +150,7 @@ func (c *cutter) spellSource(at int32) (height, words int) {
 		return 0, 0
 	}
 	if f.sides[ir.Source] = append(f.sides[ir.Source], c.pair.tree[at]); c.pair.tree[at].Arity == 0 {
-		f.lexical[ir.Source] += c.lexical.logs[ir.Source][c.nodes[at].source.from]
+		c.words[ir.Source] = append(c.words[ir.Source], c.nodes[at].source.from)
 		return 0, 1
 	}
 	for child := at + 1; child < c.nodes[at].end; child = c.nodes[child].end {
@@ -162,6 +165,7 @@ func (c *cutter) attach(next, size int) {
 	f := &c.fragment
 	if next == len(f.holes) || c.Attach != "all" {
 		if words := c.spellTarget(); !c.exceeds(size, words, c.MaxWords) {
+			f.lexical = c.lexical.logWeights(&c.words)
 			c.found(f)
 			c.showAuxiliary()
 		}
@@ -188,7 +192,7 @@ func (c *cutter) spellTarget() (words int) {
 			}
 		}
 	}
-	f.lexical[ir.Target] = 0
+	c.words[ir.Target] = c.words[ir.Target][:0]
 	for at := f.root.from; at < f.root.to; at++ {
 		adjoined := c.tokenAt[at] < 0
 		if c.tokenAt[at] = int32(len(target)); adjoined {
@@ -199,7 +203,7 @@ func (c *cutter) spellTarget() (words int) {
 			at = f.holes[hole].to - 1
 		} else {
 			target = append(target, ir.Token{Symbol: c.pair.words[ir.Target][at]})
-			f.lexical[ir.Target] += c.lexical.logs[ir.Target][at]
+			c.words[ir.Target] = append(c.words[ir.Target], at)
 		}
 	}
 	c.tokenAt[f.root.to], f.sides[ir.Target], c.spelled = int32(len(target)), target, c.spelled+len(target)

@@ -14,8 +14,8 @@ import (
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
-// featureNames are Travatar's, where e is the target and f the source. The last is only for adjoining rules.
-var featureNames = [...]string{ir.ForwardFeature, "egfl", "fgep", "fgel", "w", "p", "aux"}
+// featureNames begin with Travatar's, where e is the target and f the source. The last is only for auxiliary rules.
+var featureNames = [...]string{ir.ForwardFeature, "egfl", "fgep", "fgel", "w", "p", "egfa", "fgea", "rare", "aux"}
 
 // maker turns the groups of one source after another into rules.
 type maker struct {
@@ -112,7 +112,10 @@ func (k *maker) add(r *rule, sourceTotal float64) {
 	}
 	k.sides[ir.Target] = readTarget(k.sides[ir.Target][:0], r.sides[ir.Target])
 	words := len(k.sides[ir.Target]) - ir.Holes(k.sides[ir.Target]) - auxiliary
-	values := [...]float64{math.Log(count / sourceTotal), r.lexical[ir.Target], math.Log(count / float64(r.targetTotal)), r.lexical[ir.Source], float64(words), 1, 1}
+	values := [...]float64{
+		math.Log(count / sourceTotal), r.lexical.at(1), math.Log(count / float64(r.targetTotal)), r.lexical.at(0), float64(words), 1,
+		r.lexical.at(3), r.lexical.at(2), 1 / count, 1,
+	}
 	for i, value := range values[:len(values)-1+auxiliary] {
 		d.Features = append(d.Features, ir.DraftFeature{Name: featureNames[i], Value: value})
 	}

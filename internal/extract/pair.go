@@ -134,10 +134,10 @@ func (s span) join(other span) span {
 
 // node is what the links say of one node of a tree.
 type node struct {
-	end            int32 // the position after its subtree
-	depth          int32
-	source, target span
-	isFrontier     bool
+	end               int32 // the position after its subtree
+	depth, rulesAbove int32 // the nodes above it, and those of them on the frontier
+	source, target    span
+	isFrontier        bool
 }
 
 // frontier finds the nodes whose target span has no link that leaves their subtree. Spans are
@@ -173,7 +173,9 @@ func (f *frontier) find(p *pair) {
 	}
 	for at, n := range f.nodes {
 		for child := int32(at) + 1; child < n.end; child = f.nodes[child].end {
-			f.nodes[child].depth = f.nodes[at].depth + 1
+			if f.nodes[child].depth, f.nodes[child].rulesAbove = n.depth+1, n.rulesAbove; n.isFrontier {
+				f.nodes[child].rulesAbove++
+			}
 		}
 	}
 	f.nodes[0].target = span{0, int32(len(p.words[ir.Target]))}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"hash/crc32"
-	"math"
 
 	"github.com/tgl-lang/tgl/internal/ir"
 )
@@ -14,8 +13,8 @@ type occurrence struct {
 	sides       [2][]byte
 	sites       []byte
 	count       uint64
-	targetTotal uint64     // the count of all rules with its target
-	lexical     [2]float64 // the highest
+	targetTotal uint64      // the count of all rules with its target
+	lexical     lexicalLogs // the highest
 }
 
 // appendOrdered writes a number so that bytes compare as numbers do.
@@ -129,15 +128,15 @@ func readSites(dst []site, c cursor) []site {
 func (o *occurrence) appendRest(dst []byte) []byte {
 	dst = binary.AppendUvarint(binary.AppendUvarint(append(dst, o.sites...), o.count), o.targetTotal)
 	for _, log := range o.lexical {
-		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(log))
+		dst = binary.LittleEndian.AppendUint32(dst, uint32(log))
 	}
 	return binary.LittleEndian.AppendUint32(dst, uint32(len(o.sides[ir.Source])))
 }
 
 func (o *occurrence) readRest(c cursor) {
 	o.sites, o.count, o.targetTotal = c.untilZero(), c.number(), c.number()
-	for side := range o.lexical {
-		o.lexical[side] = math.Float64frombits(binary.LittleEndian.Uint64(c.take(8)))
+	for i := range o.lexical {
+		o.lexical[i] = int32(binary.LittleEndian.Uint32(c.take(4)))
 	}
 }
 
@@ -171,5 +170,8 @@ func (o *occurrence) readBySource(record []byte) {
 
 // absorb adds other occurrences of the same rule.
 func (o *occurrence) absorb(other *occurrence) {
-	o.count, o.lexical = o.count+other.count, [2]float64{max(o.lexical[0], other.lexical[0]), max(o.lexical[1], other.lexical[1])}
+	o.count += other.count
+	for i, log := range other.lexical {
+		o.lexical[i] = max(o.lexical[i], log)
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/textio"
 )
 
 func written(m *ir.Machine, format Format) (string, error) {
@@ -59,6 +60,37 @@ func fuzzRoundTrip(f *testing.F, from Format, formats []Format) {
 			if twice, _ := written(back, format); twice != once {
 				t.Errorf("%s\nreads back as\n%s", once, twice)
 			}
+		}
+	})
+}
+
+func FuzzTravatar(f *testing.F) {
+	f.Add(`np ( x1:dt nn ( "c"at" ) x0:x ) ||| x0 "|||" x1 x1 @ np ||| egfp=-0.7 a=b=1 logweight=2 ||| 1 2 ||| 0-0` + "\nx0:a |||  |||\n")
+	fuzzTable(f, Travatar)
+}
+
+func FuzzHiero(f *testing.F) {
+	f.Add("[X] ||| a [X,2] [Y,1] ||| [1] b [X,2] ||| f=1 2\n[S] ||| [X] ||| [1]\n[Y] ||| ||| [ |||\n")
+	fuzzTable(f, Hiero)
+}
+
+// fuzzTable checks that what is written reads back as the same rules.
+func fuzzTable(f *testing.F, format Format) {
+	f.Fuzz(func(t *testing.T, text string) {
+		m, err := ReadTable(textio.InputOf("table", text), format, "")
+		if err != nil {
+			return
+		}
+		first, err := written(m, format)
+		if err != nil {
+			return
+		}
+		back, err := ReadTable(textio.InputOf("table", first), format, "")
+		if err != nil {
+			t.Fatalf("%v\n%s", err, first)
+		}
+		if second, err := written(back, format); err != nil || second != first || back.Written != m.Written || back.Size().Symbols != m.Size().Symbols {
+			t.Fatalf("%v\n%s\n%s", err, first, second)
 		}
 	})
 }

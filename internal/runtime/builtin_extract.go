@@ -6,6 +6,8 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/algebra"
 	"github.com/tgl-lang/tgl/internal/compile"
+	"github.com/tgl-lang/tgl/internal/corpus"
+	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/extract"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/spill"
@@ -29,6 +31,20 @@ func extractBuiltins() []builtin {
 				return nil
 			},
 			run: runExtract,
+		},
+		{
+			name: "read_links", forms: forms("(path: text, encoding?: text): [[(int, int)]]"), effect: true,
+			doc: "The word links of each line of a file of `i-j` pairs.",
+			run: func(c *call) Value {
+				file, err := corpus.OpenValues(c.text(0), term.IsString, corpus.Options{Encoding: c.fileOptions().Encoding})
+				return c.readAll(file, err, func(r corpus.Record) Value {
+					links, err := extract.ParseLinks(r.Target.Words)
+					if err != nil {
+						c.check(diag.Errorf(r.Span, "%v", err))
+					}
+					return listOf(links, func(l extract.Link) *Seq { return tuple(Int(l.Source), Int(l.Target)) })
+				})
+			},
 		},
 		{
 			name:    "extraction_forest",

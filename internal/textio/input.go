@@ -1,6 +1,7 @@
 package textio
 
 import (
+	"bufio"
 	"bytes"
 	"fmt"
 	"io"
@@ -23,6 +24,11 @@ type Input struct {
 func Open(path string) (*Input, error) {
 	s, err := openStream(path)
 	return &Input{DisplayName(path), path, s}, err
+}
+
+// InputOf returns a text as if it were a file.
+func InputOf(name, text string) *Input {
+	return &Input{name, name, &stream{Reader: bufio.NewReader(strings.NewReader(text)), size: len(text), close: func() {}}}
 }
 
 // Close releases the file.
@@ -103,7 +109,7 @@ func (in *Input) blocks(encodingName string) iter.Seq[Line] {
 		for turn, lines := 0, 0; err == nil; turn = (turn + 1) % len(buffers) {
 			var whole []byte
 			if buffers[turn] == nil {
-				buffers[turn] = make([]byte, 0, blockSize)
+				buffers[turn] = make([]byte, 0, min(blockSize, 4096<<turn+in.stream.size))
 			}
 			if whole, rest, err = in.readLines(append(buffers[turn][:0], rest...)); err != nil && err != io.EOF {
 				break

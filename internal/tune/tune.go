@@ -63,6 +63,9 @@ func Tune(ctx context.Context, m *ir.Machine, inputs []decode.Input, sets [][][]
 	}
 	p, rng := newPool(references), rand.New(rand.NewPCG(o.Seed, 0))
 	first := Outcome{Weights: o.Search.Weights.Completed(m)}
+	if _, weighs := first.Weights[ir.LogWeightFeature]; !weighs && m.Kind.Adjoins() {
+		first.Weights[ir.LogWeightFeature] = 0 // there it says more than any other feature does
+	}
 	current, mean, averaged := first, decode.Weights{}, (o.Iterations+1)/2
 	for round := 0; ; round++ {
 		k := o.K
