@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/ir"
-	"github.com/tgl-lang/tgl/internal/restrict"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // This file writes rules into the rules that use them, in linear machines with no contexts.
@@ -91,8 +91,8 @@ func (n *inliner) expand(d *ir.Draft) {
 		}
 		variants = next
 	}
-	if n.rules[d.Head], n.total = append(n.rules[d.Head], variants...), n.total+len(variants); n.total > restrict.MaxRules {
-		n.fail(restrict.ErrTooManyRules)
+	if n.rules[d.Head], n.total = append(n.rules[d.Head], variants...), n.total+len(variants); n.total > limit.Rules.Value {
+		n.fail(limit.Rules)
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/ir"
-	"github.com/tgl-lang/tgl/internal/restrict"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -46,8 +46,8 @@ func (k *maker) add(d *ir.Draft) {
 	switch {
 	case !k.ok():
 		return
-	case k.Written >= restrict.MaxRules:
-		k.err = restrict.ErrTooManyRules
+	case k.Written >= limit.Rules.Value:
+		k.err = limit.Rules
 	case k.Written%1024 == 0:
 		k.err = k.ctx.Err()
 	}

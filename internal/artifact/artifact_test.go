@@ -11,6 +11,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/artifact"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/lm"
 	"github.com/tgl-lang/tgl/internal/runtime"
 )
 
@@ -105,5 +106,68 @@ func TestBlocksAreVerifiedOnFirstUse(t *testing.T) {
 	}
 	if failures != 1 {
 		t.Errorf("%d of the machines fail to load", failures)
+	}
+}
+
+// resealed gives damaged bytes the checksums that they would need to pass.
+func resealed(data []byte) []byte {
+	const header, entry = 32, 24
+	le, table := binary.LittleEndian, crc32.MakeTable(crc32.Castagnoli)
+	end := header + entry*int(le.Uint32(data[12:]))
+	for at := header; at < end && end <= len(data); at += entry {
+		if offset, length := le.Uint64(data[at:]), (le.Uint64(data[at+8:])+7)&^7; offset <= uint64(len(data)) && length <= uint64(len(data))-offset {
+			le.PutUint32(data[at+16:], crc32.Checksum(data[offset:offset+length], table))
+		}
+	}
+	le.PutUint32(data[24:], crc32.Checksum(data[header:min(end, len(data))], table))
+	le.PutUint32(data[28:], crc32.Checksum(data[:28], table))
+	return data
+}
+
+// FuzzOpen changes some bytes of a stored artifact, and mends its checksums, so that the arrays themselves are tried.
+func FuzzOpen(f *testing.F) {
+	var files [][]byte
+	for _, name := range []string{"version1.tglc", "version1_kinds.tglc", "version1_model.tglc"} {
+		data, err := os.ReadFile("testdata/" + name)
+		if err != nil {
+			f.Fatal(err)
+		}
+		files = append(files, data)
+		for at := 0; at < len(data); at += 61 {
+			f.Add(uint8(len(files)-1), uint16(at), []byte{byte(at)})
+		}
+	}
+	f.Fuzz(func(t *testing.T, which uint8, at uint16, change []byte) {
+		data := bytes.Clone(files[int(which)%len(files)])
+		copy(data[int(at)%len(data):], change)
+		file, err := artifact.Open("fuzz", resealed(data))
+		if err != nil || file.Verify() != nil {
+			return
+		}
+		if model, _ := file.LanguageModel(); model != nil {
+			new(lm.Tally).Add(model, []string{"a", "b", "c"})
+		}
+		for _, d := range file.Definitions {
+			if m, err := file.Machine(d.Machine); err == nil {
+				for _, stage := range m.AllStages() {
+					stage.Size()
+					stage.Usefulness(func(ir.RuleID) bool { return true })
+					for side := range ir.Side(2) {
+						_, _ = stage.Words(side) // an error is a right answer
+					}
+				}
+			}
+		}
+	})
+}
+
+func TestAStoredLanguageModelStillOpens(t *testing.T) {
+	model, err := runtime.LoadLanguageModel("testdata/version1_model.tglc", runtime.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var tally lm.Tally
+	if tally.Add(model, []string{"a", "b", "c"}); tally.LogProb != -0.25-0.5-3-1 {
+		t.Error(tally)
 	}
 }

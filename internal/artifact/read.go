@@ -21,6 +21,7 @@ type File struct {
 	Contents
 	Name string
 
+	verified   bool
 	data       []byte
 	manifest   manifest
 	blocks     []func() ([]byte, error)
@@ -133,15 +134,27 @@ func (f *File) block(number int) ([]byte, error) {
 	return f.blocks[number]()
 }
 
-// Verify checks every block now.
+// Verify checks every block and every machine now.
 func (f *File) Verify() error {
 	for number := range f.blocks {
 		if _, err := f.block(number); err != nil {
 			return err
 		}
 	}
+	f.verified = true
+	for number := range f.manifest.Machines {
+		if _, err := f.Machine(number); err != nil {
+			return err
+		}
+	}
 	return nil
 }
+
+// alwaysThorough is the size up to which the arrays are checked against each other on loading. Beyond it
+// that would slow the first query, and the checksums, which catch all damage that is not forged, must do.
+const alwaysThorough = 16 << 20
+
+func (f *File) isThorough() bool { return f.verified || len(f.data) <= alwaysThorough }
 
 // Text returns a module's source.
 func (f *File) Text(module Module) (string, error) {
@@ -196,6 +209,9 @@ func (f *File) stage(number int) (*ir.Machine, error) {
 	if len(m.Weights) != len(m.Rules) {
 		return nil, f.damaged("a machine has %d rules and %d weights", len(m.Rules), len(m.Weights))
 	}
+	if f.isThorough() && !m.IsSound() {
+		return nil, f.damaged("the arrays of a machine do not fit together")
+	}
 	return m, nil
 }
 
@@ -227,21 +243,30 @@ func (f *File) loadStructure(entry structureEntry) (*ir.Structure, error) {
 	if s.Kind >= ir.Cascade || s.Binarized > term.ToRight || max(s.Sides[0], s.Sides[1]) > term.IsString || uint(s.Written) > uint(len(s.Rules)) {
 		return nil, f.damaged("its manifest describes a machine that cannot be")
 	}
-	s.UseStored(storedIndexes{f, entry.Blocks})
+	s.UseStored(storedIndexes{f, s, entry.Blocks})
 	return s, nil
 }
 
 type storedIndexes struct {
-	file   *File
-	blocks map[string]int
+	file      *File
+	structure *ir.Structure
+	blocks    map[string]int
+}
+
+func (s storedIndexes) load(arrays []array, isSound func(*ir.Structure) bool) error {
+	err := s.file.load(s.blocks, arrays)
+	if err == nil && s.file.isThorough() && !isSound(s.structure) {
+		return s.file.damaged("an index does not fit its machine")
+	}
+	return err
 }
 
 func (s storedIndexes) Patterns(side ir.Side) (*ir.PatternIndex, error) {
 	index := new(ir.PatternIndex)
-	return index, s.file.load(s.blocks, patternArrays(side, index))
+	return index, s.load(patternArrays(side, index), index.IsSound)
 }
 
 func (s storedIndexes) Words(side ir.Side) (*ir.WordIndex, error) {
 	index := new(ir.WordIndex)
-	return index, s.file.load(s.blocks, wordArrays(side, index))
+	return index, s.load(wordArrays(side, index), index.IsSound)
 }

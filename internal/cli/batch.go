@@ -79,8 +79,8 @@ func (a *app) explain(r corpus.Record, err error, cause func(corpus.Record) stri
 	}
 	placed, ok := errors.AsType[*diag.Diagnostic](err)
 	if !ok {
-		placed = diag.Errorf(r.Span, "%v", err)
+		placed = diag.Errorf(r.Span, "%w", err)
 	}
-	a.report(placed)
+	a.reportExample(placed)
 	return errors.New(placed.Message)
 }

@@ -122,7 +122,7 @@ func BenchmarkParseWithTIGs(b *testing.B) {
 
 func BenchmarkExtract(b *testing.B) {
 	benchmark(b, "extract", "--trees", realdata.Path(b, "enja/train.tree"), "--strings", realdata.Path(b, "enja/train.ja"),
-		"--alignments", realdata.Path(b, "enja/train.align"), "-o", filepath.Join(b.TempDir(), "rules.tglc"))
+		"--alignments", realdata.Path(b, "enja/train.align"), "--binarize", "right", "--compose", "4", "-o", filepath.Join(b.TempDir(), "rules.tglc"))
 }
 
 func benchmarkTranslating(b *testing.B, rules, model string) {

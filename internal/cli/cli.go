@@ -9,14 +9,13 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tgl-lang/tgl/internal/algebra"
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/formats"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/repl"
@@ -43,6 +42,8 @@ type app struct {
 	threads        int
 	seed           uint64
 	encoding, from string
+	resources
+	explainer engine.Explainer
 
 	ctx     context.Context
 	started bool // the flags and arguments were accepted
@@ -70,7 +71,7 @@ func Main(args []string) int {
 	_, badUsage := errors.AsType[usageError](err)
 	switch {
 	case a.ctx.Err() != nil:
-		return statusInterrupted
+		return statusOfStop(a.ctx)
 	case err != nil && (badUsage || !a.started):
 		diag.Print(os.Stderr, err)
 		fmt.Fprintf(os.Stderr, "usage: %s\nsee `%s --help`\n", cmd.UseLine(), cmd.CommandPath())
@@ -114,6 +115,7 @@ or a file in Tiburon's, Carmel's, OpenFst's, Travatar's or Hiero's format. Sever
 	flags.Uint64Var(&a.seed, "seed", 1, "the seed of all random choices")
 	flags.StringVar(&a.encoding, "encoding", "", "the encoding of data and of other tools' files, such as euc-jp (default utf-8)")
 	flags.StringVar(&a.from, "from", "", "the format of M: "+formats.Names())
+	a.resources.register(flags)
 	root.AddCommand(
 		&cobra.Command{Use: "repl [FILE...]", Short: "Start the prompt, after loading the files", Example: "  tgl repl model.tgl", RunE: a.prompt},
 		a.runCommand(), a.checkCommand(), a.fmtCommand(), a.compileCommand(), a.infoCommand(), a.convertCommand(),
@@ -134,25 +136,18 @@ func (a *app) checkFlags() error {
 		return usagef("--threads cannot be negative")
 	}
 	_, err := formats.Choose(a.from, "")
-	return asUsage(err, textio.CheckEncoding(a.encoding))
+	return asUsage(err, textio.CheckEncoding(a.encoding), a.resources.apply())
 }
 
-// action wraps a command's work, which Ctrl-C cancels.
+// action wraps a command's work, which Ctrl-C or a limit cancels.
 func (a *app) action(work func(args []string) error) func(*cobra.Command, []string) error {
 	return func(_ *cobra.Command, args []string) error {
 		if err := a.checkFlags(); err != nil {
 			return err
 		}
-		ctx, cancel := context.WithCancel(context.Background())
-		a.ctx = ctx
-		interrupts := make(chan os.Signal, 1)
-		signal.Notify(interrupts, os.Interrupt)
-		go func() {
-			<-interrupts
-			cancel()
-			time.Sleep(time.Second) // for work that is blocked on its input
-			os.Exit(statusInterrupted)
-		}()
+		var done func()
+		a.ctx, done = a.supervise()
+		defer done()
 		return work(args)
 	}
 }

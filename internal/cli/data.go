@@ -9,7 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tgl-lang/tgl/internal/corpus"
+	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/runtime"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
@@ -28,7 +30,7 @@ func (n *notationFlags) register(cmd *cobra.Command) {
 }
 
 func (a *app) corpusOptions(n notationFlags) corpus.Options {
-	return corpus.Options{Encoding: a.encoding, Notation: n.notation, Quoted: n.quoted}
+	return corpus.Options{Encoding: a.encoding, Notation: n.notation, Quoted: n.quoted, Warn: a.warn}
 }
 
 type dataFlags struct {
@@ -97,36 +99,30 @@ func (a *app) warnAt(r corpus.Record, what error, consequence string) {
 	a.warn(fmt.Errorf("%s:%d: %w for example %d%s", r.Span.Source.Name, r.Span.Source.Line(r.Span.Start), what, r.Number, consequence))
 }
 
-// likelyCause adds to the warning that an example has no derivation, if the cause is plain.
-func (d *dataFlags) likelyCause(m *ir.Machine, r corpus.Record) string {
-	cause := unknownWord(m, r)
+// cause is what to add to the warning that an example has no derivation.
+func (a *app) cause(m *ir.Machine, r corpus.Record) string {
+	if a.quiet {
+		return ""
+	}
+	return strings.TrimSuffix("; "+a.explainer.Why(a.ctx, m, r.Example), "; ")
+}
+
+// causeInData adds what may be wrong with the file's layout.
+func (a *app) causeInData(m *ir.Machine, d *dataFlags, r corpus.Record) string {
+	cause := a.cause(m, r)
 	if !m.IsGrammar() && r.Source.Kind == term.Absent && d.layout == "" && d.targets == "" {
 		cause += "; with no tab in the file, each line is a target alone"
 	}
 	return cause
 }
 
-func unknownWord(m *ir.Machine, r corpus.Record) string {
-	stages := m.AllStages()
-	if first := stages[0]; first.Properties.Deleting < 0 {
-		if cause := missingWord(first, r.Source.Yield()); cause != "" {
-			return cause
-		}
+// reportExample only warns of an example that passes a limit, as nothing is wrong with it.
+func (a *app) reportExample(err error) {
+	if placed, ok := errors.AsType[*diag.Diagnostic](err); ok && limit.IsPassed(err) {
+		a.warn(fmt.Errorf("%s:%d: %s; the example is skipped", placed.Span.Source.Name, placed.Span.Source.Line(placed.Span.Start), placed.Message))
+	} else {
+		a.report(err)
 	}
-	return missingWord(stages[len(stages)-1], r.Target.Yield())
-}
-
-func missingWord(m *ir.Machine, words []string) string {
-	for _, word := range words {
-		if m.Symbols.Lookup(word) >= 0 {
-			continue
-		}
-		if m.Symbols.Lookup(strings.Trim(word, `"`)) > ir.NoSymbol {
-			return fmt.Sprintf("; no rule has the word `%s` with its quotes, which --quoted takes off in strings and term notation, as do --data-format tiburon and carmel", word)
-		}
-		return fmt.Sprintf("; no rule has the word %q", word)
-	}
-	return ""
 }
 
 // readExamples reads all the data, reporting and leaving out what is malformed.
@@ -141,7 +137,7 @@ func (a *app) readExamples(m *ir.Machine, d *dataFlags) ([]term.Example, []corpu
 	for record := range file.All() {
 		switch {
 		case record.Err != nil:
-			a.report(record.Err)
+			a.reportExample(record.Err)
 		case record.Missing:
 			a.warnAt(record, errNoTree, "; it is skipped")
 		default:

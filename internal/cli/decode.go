@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -60,7 +61,7 @@ and what no rule can read is passed through.`,
 		if search.Backward = d.backward; search.isGiven(cmd) || forests != "" {
 			d.search = decode.New(d.m, search.Options)
 		}
-		b := batch{d.answer, d.unanswered, func(r corpus.Record) string { return unknownWord(d.m, d.oriented(r)) }}
+		b := batch{d.answer, d.unanswered, func(r corpus.Record) string { return a.cause(d.m, d.oriented(r)) }}
 		if forests != "" {
 			return d.decodeForests(forests, b)
 		}
@@ -161,6 +162,9 @@ func (d *decoder) answer(dst []byte, w *worker, r corpus.Record) ([]byte, error)
 		if d.derivation {
 			shown = func() term.Value { return term.OfTree(result.Machine.NameTree(result.Derivation)) }
 		}
+		if !d.json && err == nil {
+			err = checkPlain(shown(), d.nBest)
+		}
 		switch {
 		case d.json:
 			o := object(dst).int("line", r.Number).int("rank", i+1).float("logweight", result.Score).value("", result.Output())
@@ -182,6 +186,18 @@ func (d *decoder) answer(dst []byte, w *worker, r corpus.Record) ([]byte, error)
 		}
 	}
 	return dst, err
+}
+
+// checkPlain refuses a value that would be read back as another.
+func checkPlain(v term.Value, inColumns bool) error {
+	err := v.CheckPlain()
+	if inColumns && slices.Contains(v.Yield(), "|||") {
+		err = errors.New(`the word "|||" would be read as the end of a column`)
+	}
+	if err != nil {
+		return fmt.Errorf("%w; --json holds any word", err)
+	}
+	return nil
 }
 
 // appendScore shows no more digits than a language model has.

@@ -31,7 +31,7 @@ func (a *app) exampleCommand(cmd *cobra.Command, prepare func(*ir.Machine) batch
 			return err
 		}
 		b := prepare(m)
-		b.cause = func(r corpus.Record) string { return data.likelyCause(m, r) }
+		b.cause = func(r corpus.Record) string { return a.causeInData(m, &data, r) }
 		return a.runBatch(file, b)
 	})
 	return cmd

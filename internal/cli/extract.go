@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -25,14 +26,15 @@ const (
 func (a *app) extractCommand() *cobra.Command {
 	var paths [3]string
 	var out output
-	o := extract.Defaults(false)
+	o := extract.Defaults(extract.DefaultCompose, false)
 	binarize := o.Binarize.String()
 	cmd := &cobra.Command{
 		Use: "extract --trees FILE --strings FILE --alignments FILE -o OUT", Short: "Read tree-to-string rules off an aligned corpus", Args: cobra.NoArgs,
 		Example: "  tgl extract --trees train.tree --strings train.ja --alignments train.align -o rules.tglc",
 	}
 	cmd.RunE = a.action(func([]string) (err error) {
-		d := extract.Defaults(o.Adjoining)
+		d := extract.Defaults(o.Compose, o.Adjoining)
+		unlessGiven(cmd, "max-variables", &o.MaxVariables, d.MaxVariables)
 		unlessGiven(cmd, "max-height", &o.MaxHeight, d.MaxHeight)
 		unlessGiven(cmd, "max-words", &o.MaxWords, d.MaxWords)
 		unlessGiven(cmd, "normalize", &o.Normalize, d.Normalize)
@@ -43,9 +45,10 @@ func (a *app) extractCommand() *cobra.Command {
 		if err := cmp.Or(asUsage(err, o.Check(), checkStandardInput(paths[:]...)), out.check()); err != nil {
 			return err
 		}
-		space := spill.NewSpace(0)
+		space := spill.NewSpace(a.memory)
 		defer space.Close()
 		x := extract.New(o, space, a.threads)
+		x.Warn = a.warn
 		if err := a.readAligned(paths, x); err != nil {
 			return err
 		}
@@ -65,6 +68,7 @@ func (a *app) extractCommand() *cobra.Command {
 	flags.IntVar(&o.MaxWords, "max-words", o.MaxWords, "the most words on either side of a composed rule; 0 is no limit")
 	flags.IntVar(&o.MaxVariables, "max-variables", o.MaxVariables, "the most variables of a composed rule; 0 is no limit")
 	flags.StringVar(&o.Normalize, "normalize", o.Normalize, "which rules' weights sum to 1: pattern or root")
+	flags.Lookup("max-variables").DefValue = "3; 2 with --compose below 5"
 	flags.IntVar(&o.MaxTargets, "max-targets", o.MaxTargets, "keep only this many rules of each pattern, the most frequent; 0 is no limit")
 	flags.StringVar(&o.Attach, "attach", o.Attach, "where a word of the string goes that has no link: top, or all the places that it can")
 	flags.IntVar(&o.EM, "em", o.EM, "weigh the rules by this many iterations of EM over the pairs' derivations")
@@ -107,11 +111,13 @@ func (a *app) readAligned(paths [3]string, x *extract.Extractor) (err error) {
 		switch {
 		case longer < 0:
 			return nil
+		case shorter >= 0 && !slices.ContainsFunc(records[:], corpus.Record.HasText):
+			continue
 		case shorter >= 0:
 			return diag.Errorf(records[longer].Span, "this has no partner: %s ends after %s", textio.DisplayName(paths[shorter]), diag.Plural(read, "example"))
 		}
 		if err := a.addAligned(records, paths, x); err != nil {
-			a.report(err)
+			a.reportExample(err)
 		}
 	}
 	return a.ctx.Err()

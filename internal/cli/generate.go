@@ -2,8 +2,11 @@ package cli
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -66,10 +69,14 @@ func (a *app) generate(specs []string, limit int, weighed bool, results func(*en
 	if f.Empty() {
 		a.warn(errors.New("the machine has no derivation"))
 	}
+	unsafe := slices.ContainsFunc(m.AllStages(), func(stage *ir.Machine) bool { return bytes.ContainsAny(stage.Symbols.Data, " \t\n\v\f\r") })
 	var failure error // what came before it is still printed
 	err = textio.WriteFile(textio.Standard, "", func(w *bufio.Writer) error {
 		rank := 0
 		for result, err := range results(&worker, f) {
+			if err == nil && !a.json && unsafe {
+				err = cmp.Or(checkPlain(result.Output(), false), checkPlain(result.Side(ir.Source), false))
+			}
 			if failure = err; err != nil {
 				break
 			}

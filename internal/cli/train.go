@@ -39,6 +39,17 @@ Iteration 0 is under the normalized initial weights.`,
 					return err
 				}
 			}
+			if info, err := os.Stat(out.path); o.Checkpoint == "" && out.path != "" && out.path != textio.Standard && (err != nil || info.Mode().IsRegular()) {
+				o.Checkpoint = out.path + ".checkpoint"
+			}
+			if o.Checkpoint == textio.Standard || o.Resume && o.Checkpoint == "" {
+				return usagef("a checkpoint is a file: name one with -o or --checkpoint")
+			}
+			if o.Checkpoint != "" {
+				if err := textio.CheckWritable(o.Checkpoint); err != nil {
+					return err
+				}
+			}
 			return a.train(args, &data, o, out)
 		}),
 	}
@@ -60,6 +71,8 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.IntVar(&o.StartEM, "start-em", 0, "start gibbs from the best derivations after this many iterations of EM")
 	flags.BoolVar(&o.Metropolis, "metropolis", false, "make gibbs exact by a Metropolis-Hastings step")
 	flags.IntVar(&o.Restarts, "restarts", 0, "further runs from random weights or samples; the most likely run is kept")
+	flags.StringVar(&o.Checkpoint, "checkpoint", "", "the file that keeps the progress until training ends (default: OUT.checkpoint)")
+	flags.BoolVar(&o.Resume, "resume", false, "go on from the checkpoint of the same command")
 	return cmd
 }
 
@@ -85,7 +98,10 @@ func (a *app) train(specs []string, data *dataFlags, o train.Options, out output
 		log = os.Stderr
 	}
 	o.Seed, o.Threads, o.Warn = a.seed, a.threads, a.warn
-	o.Skipped = func(i int) { a.warnAt(records[i], errNoDerivation, "; it is skipped"+data.likelyCause(m, records[i])) }
+	o.Skipped = func(i int) {
+		a.warnAt(records[i], errNoDerivation, "; it is skipped"+a.causeInData(m, data, records[i]))
+	}
+	o.TooLarge = func(i int, err error) { a.reportExample(diag.Errorf(records[i].Span, "%w", err)) }
 	o.Iterated = func(step train.Step) { a.logStep(log, step, o.Restarts > 0) }
 	done := a.watch(&o, len(examples))
 	outcome, err := train.Train(a.ctx, m, examples, o)
@@ -101,9 +117,11 @@ func (a *app) train(specs []string, data *dataFlags, o train.Options, out output
 	}
 	if out.path == "" {
 		a.warn(errors.New("the trained machine was not saved: no -o was given"))
-		return nil
+	} else if err := a.save(outcome.Machine, out); err != nil {
+		return err
 	}
-	return a.save(outcome.Machine, out)
+	os.Remove(o.Checkpoint) // there may be none
+	return nil
 }
 
 func (a *app) logStep(log io.Writer, step train.Step, restarts bool) {

@@ -289,3 +289,6 @@ func (l *Lowerer) Finish() *ir.Machine {
 	l.warnOfUselessStates(m)
 	return m
 }
+
+// Rules counts those that have been lowered.
+func (l *Lowerer) Rules() int { return l.builder.Written }

@@ -34,7 +34,13 @@ func OpenExamples(path string, source, target term.Kind, o Options) (*File, erro
 		f.readCarmel(source)
 	case o.Layout == Tiburon:
 		f.readTiburon(source, target, o)
+	case target == term.IsTree && looksLikeCoNLL(f.sample()):
+		f.readCoNLL()
 	case !slices.ContainsFunc(f.sample(), func(line string) bool { return hasColumns(line, source) }):
+		if err := checkSeparator(f.lines.Name, f.sample(), source); err != nil && o.Layout == "" {
+			f.Close()
+			return nil, err
+		}
 		f.readTargetsAlone(target, o)
 	case source == term.Absent || o.Layout == Targets:
 		f.readColumns([]term.Kind{target}, o)
@@ -65,11 +71,11 @@ func (f *File) readTargetsAlone(target term.Kind, o Options) {
 }
 
 func (f *File) readColumns(holds []term.Kind, o Options) {
-	columns := make([]column, len(holds))
+	columns, sheet := make([]column, len(holds)), f.openSheet(len(holds), o)
 	for i := range columns {
 		var sample []string
-		for _, line := range f.sample() {
-			if cells := strings.Split(line, "\t"); i < len(cells) {
+		for _, line := range f.lines.Sample(sampleSize) {
+			if cells := sheet.texts(line); i < len(cells) {
 				sample = append(sample, cells[i])
 			}
 		}
@@ -84,7 +90,7 @@ func (f *File) readColumns(holds []term.Kind, o Options) {
 		if !ok {
 			return Record{}, false
 		}
-		record, cells := recordAt(line), splitCells(line, len(holds))
+		record, cells := recordAt(line), sheet.cells(line)
 		switch {
 		case record.Err != nil:
 		case len(cells) < len(holds):
@@ -98,16 +104,13 @@ func (f *File) readColumns(holds []term.Kind, o Options) {
 	}
 }
 
-// splitCells cuts a line at its tabs, dropping blank cells at the end beyond the first few.
-func splitCells(line textio.Line, keep int) []diag.Span {
+// splitCells cuts a line at its tabs.
+func splitCells(line textio.Line) []diag.Span {
 	var cells []diag.Span
 	at := 0
 	for cell := range strings.SplitSeq(line.Text, "\t") {
 		cells = append(cells, line.Span(at, at+len(cell)))
 		at += len(cell) + 1
-	}
-	for len(cells) > keep && term.Trim(cells[len(cells)-1].Text()) == "" {
-		cells = cells[:len(cells)-1]
 	}
 	return cells
 }
@@ -120,10 +123,7 @@ func (r *Record) fill(columns []column, cells []diag.Span) {
 	}
 	r.set(&r.Target, columns[last], cells[last])
 	if r.Err == nil && len(cells) > len(columns) {
-		var ok bool
-		if r.Count, ok = parseCount(cells[last+1].Text()); !ok {
-			r.Err = diag.Errorf(cells[last+1], "a count is a number such as 3 or 0.5, and not negative")
-		}
+		r.Count, r.Err = readCount(cells[last+1])
 	}
 }
 
@@ -220,6 +220,10 @@ func OpenParallel(sources, targets string, source, target term.Kind, o Options) 
 	f.next = func() (Record, bool) {
 		record, more := nextSource()
 		second, moreTargets := f.other.next()
+		for more != moreTargets && !record.HasText() && !second.HasText() { // blank lines at the end pair with nothing
+			record, more = nextSource()
+			second, moreTargets = f.other.next()
+		}
 		if more != moreTargets {
 			longer, shorter := record, f.other
 			if moreTargets {

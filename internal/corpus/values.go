@@ -23,6 +23,14 @@ type Options struct {
 	Notation string
 	// Quoted words are in Tiburon's double quotes.
 	Quoted bool
+	// Warn, if set, is told what was guessed about the file.
+	Warn func(error)
+}
+
+func (o Options) warn(warning error) {
+	if o.Warn != nil {
+		o.Warn(warning)
+	}
 }
 
 // Check reports an option that makes no sense.
@@ -46,6 +54,9 @@ type Record struct {
 	Err     error
 }
 
+// HasText is false for a blank line, and for no record at all.
+func (r Record) HasText() bool { return r.Span.Source != nil && term.Trim(r.Span.Text()) != "" }
+
 // column reads one side's values in one notation, chosen once per file.
 type column struct {
 	trees, quoted bool
@@ -63,6 +74,7 @@ func newColumn(holds term.Kind, o Options, sample []string) column {
 	trees, words, open := 0, 0, 0
 	for _, cell := range sample {
 		switch text := term.Trim(cell); {
+		case open == 0 && isComment(text):
 		case open > 0 && text != "":
 			open += term.OpenBrackets(text)
 		case looksLikeTree().MatchString(text), !o.Quoted && quotedLeaf(text):
@@ -82,6 +94,23 @@ func newColumn(holds term.Kind, o Options, sample []string) column {
 var looksLikeTree = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`^(\(\S|\(\s*\(|\(\s+\S+\s+\(.*\)$|\($|[^\s()"]+\(|"[^"]+"\(|"""\()`)
 })
+
+// isComment reports whether a line of a treebank is a comment. No tree starts like one.
+func isComment(line string) bool {
+	first, rest := term.CutWord(line)
+	marked := slices.ContainsFunc([]string{"#", "%", ";;", "//", "*x*"}, func(mark string) bool { return strings.HasPrefix(first, mark) })
+	return marked && !strings.Contains(first, "(") && (strings.HasPrefix(first, "*x*") || len(first) > 2 && strings.Trim(first, "#%;/-=*") == "" || term.Trim(rest) != "" && term.Trim(rest)[0] != '(')
+}
+
+// spansLines reports whether some tree goes on in an indented line.
+func spansLines(sample []string) bool {
+	for i := 1; i < len(sample); i++ {
+		if continues(sample[i-1]) && term.Trim(sample[i]) != "" && term.IsSpace(sample[i][0]) && !term.IsSpace(sample[i-1][0]) {
+			return true
+		}
+	}
+	return false
+}
 
 func quotedLeaf(text string) bool {
 	return len(text) > 2 && text[0] == '"' && strings.IndexByte(text[1:], '"') == len(text)-2
@@ -199,11 +228,17 @@ func OpenValues(path string, holds term.Kind, o Options) (*File, error) {
 }
 
 func (f *File) readValues(holds term.Kind, o Options) {
-	c, spread := newColumn(holds, o, f.sample()), false
+	if holds == term.IsTree && o.Notation != "words" && looksLikeCoNLL(f.sample()) {
+		f.readCoNLL()
+		return
+	}
+	c := newColumn(holds, o, f.sample())
+	spread := c.trees && spansLines(f.sample())
 	f.next = func() (Record, bool) {
 		line, ok := f.lines.Next()
-		// Once trees take several lines, blank lines only set them apart.
-		for ok && spread && term.Trim(line.Text) == "" {
+		// Where trees take several lines, blank lines only set them apart. So they do after a header.
+		for inHeader := false; ok && c.trees && (isComment(line.Text) || (spread || inHeader) && term.Trim(line.Text) == ""); {
+			inHeader = f.read == 0
 			line, ok = f.lines.Next()
 		}
 		if !ok {

@@ -46,16 +46,10 @@ func Write(w *bufio.Writer, examples []term.Example, layout Layout) error {
 }
 
 func plainValue(value term.Value) (string, error) {
-	for _, word := range value.Words {
-		if parts := term.Words(word); len(parts) != 1 || parts[0] != word {
-			return "", fmt.Errorf("the word %q would be read back as other words; the tiburon layout can quote it", word)
-		}
+	if err := value.CheckPlain(); err != nil {
+		return "", fmt.Errorf("%w; the tiburon layout can quote it", err)
 	}
-	text := value.String()
-	if strings.ContainsAny(text, "\t\r\n") {
-		return "", fmt.Errorf("a symbol of this tree has a tab or a line break")
-	}
-	return text, nil
+	return value.String(), nil
 }
 
 func tiburonValue(value term.Value) (string, error) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -43,7 +44,7 @@ func (c *chart) span(from, to int) *span { return &c.spans[c.number(from, to)] }
 
 func (w *Worker) searchWords(words []string, desperate bool) (int32, error) {
 	if len(words) > maxWords {
-		return noNode, errTooLarge
+		return noNode, limit.Hypotheses
 	}
 	c := &w.chart
 	c.Worker, c.trie, c.words, c.desperate = w, w.trie(), words, desperate
@@ -64,7 +65,7 @@ func (c *chart) fillSpan() error {
 	c.options = c.options[:0]
 	if c.from == c.to {
 		c.keep(0)
-		return c.fill(c.limit, c.found)
+		return c.fill(c.popLimit, c.found)
 	}
 	word := c.m.Symbols.Lookup(c.words[c.to-1])
 	for _, p := range c.span(c.from, c.to-1).prefixes {
@@ -80,20 +81,20 @@ func (c *chart) fillSpan() error {
 			c.options = c.appendExtended(c.options, p, middle)
 		}
 	}
-	if len(c.options) > c.limit {
+	if len(c.options) > c.popLimit {
 		hope := func(p prefix) float64 { return p.score + float64(c.trie.nodes[p.at].best) }
-		c.options = flat.Top(c.options, c.limit, hope)
+		c.options = flat.Top(c.options, c.popLimit, hope)
 	}
 	for _, p := range c.options {
 		c.addPrefix(p)
 	}
-	if len(c.prefixes) > maxItems {
-		return errTooLarge
+	if len(c.prefixes) > limit.Hypotheses.Value {
+		return limit.Hypotheses
 	}
 	if isUnknown := word < 0 || !c.trie.isWord[word]; c.PassThrough && c.to == c.from+1 && (isUnknown || c.desperate && len(c.heap) == 0) {
 		c.passThrough()
 	}
-	return cmp.Or(c.fill(c.limit, c.found), c.ctx.Err())
+	return cmp.Or(c.fill(c.popLimit, c.found), c.ctx.Err())
 }
 
 // appendExtended appends a prefix with each node that can follow it, from a position to the cell's end.
@@ -124,7 +125,7 @@ func (c *chart) keep(p int32) {
 	for end := c.trie.nodes[c.prefixes[p].at].ends; end != 0; end = c.trie.ends[end].next {
 		c.add(bundle{choices: c.choicesOf(c.trie.rules.Of(end), 0), head: c.nodeFor(c.trie.ends[end].head)}, c.kids)
 	}
-	if len(c.span(c.to, c.to).nodes) > 0 && len(c.prefixes) <= maxItems {
+	if len(c.span(c.to, c.to).nodes) > 0 && len(c.prefixes) <= limit.Hypotheses.Value {
 		for _, longer := range c.appendExtended(nil, p, c.to) {
 			c.addPrefix(longer)
 		}
@@ -192,7 +193,7 @@ func (c *chart) searchStarts() (root int32, err error) {
 	if glued != noNode {
 		c.add(bundle{choices: c.extraChoice(c.extra.start(glueFeature)), head: root}, []int32{glued})
 	}
-	if err := c.fill(c.limit, nil); err != nil || len(c.nodes[root].hypotheses) == 0 {
+	if err := c.fill(c.popLimit, nil); err != nil || len(c.nodes[root].hypotheses) == 0 {
 		return noNode, err
 	}
 	return root, nil
@@ -232,7 +233,7 @@ func (c *chart) glue() (last int32, err error) {
 				}
 			}
 		}
-		upTo, err = append(upTo, last), c.fill(c.limit, nil)
+		upTo, err = append(upTo, last), c.fill(c.popLimit, nil)
 	}
 	return last, err
 }

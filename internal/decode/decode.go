@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"math"
 	"sync"
 
 	"github.com/tgl-lang/tgl/internal/engine"
@@ -98,7 +99,7 @@ type Worker struct {
 // NewWorker returns a worker for one goroutine.
 func (d *Decoder) NewWorker() *Worker {
 	w := &Worker{Decoder: d}
-	w.search.start(d.Model, d.Weights[modelFeature], cmp.Or(d.PopLimit, maxItems))
+	w.search.start(d.Model, d.Weights[modelFeature], cmp.Or(d.PopLimit, math.MaxInt32))
 	return w
 }
 

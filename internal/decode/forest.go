@@ -5,6 +5,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -23,8 +24,8 @@ func (w *Worker) searchForest(f *forest.Forest, bundleOf func(label int32, tails
 			for tails := range f.LongEdges(e, nil) {
 				b := bundleOf(f.Labels[e.Label], tails)
 				b.head = n
-				if w.define(b, tails); len(w.bundles) > maxItems/4 {
-					return noNode, errTooLarge
+				if w.define(b, tails); len(w.bundles) > limit.Hypotheses.Value/4 {
+					return noNode, limit.Hypotheses
 				}
 			}
 		}
@@ -38,7 +39,7 @@ func (w *Worker) searchForest(f *forest.Forest, bundleOf func(label int32, tails
 		for b := first[nodes.From]; b < first[nodes.To]; b++ {
 			w.offerBundle(b)
 		}
-		return w.fill(w.limit*len(w.live), nil)
+		return w.fill(w.popLimit*len(w.live), nil)
 	}
 	return f.Root(), f.Stretches(func(nodes forest.Range, cyclic bool) (err error) {
 		if cyclic {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/restrict"
 )
 
@@ -91,7 +92,7 @@ func (t *matcher) follow(b ir.Branch, token ir.Token) ir.Branch {
 
 // descend matches a branch's templates with the pending nodes, the next of which is last. It leaves them as they were.
 func (t *matcher) descend(b ir.Branch, so match, root string) {
-	if t.steps++; b.From == b.To || t.steps > maxItems {
+	if t.steps++; b.From == b.To || t.steps > limit.Hypotheses.Value {
 		return
 	}
 	last := len(t.pending) - 1

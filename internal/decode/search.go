@@ -3,11 +3,11 @@ package decode
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/lm"
 	"github.com/tgl-lang/tgl/internal/restrict"
 )
@@ -19,10 +19,10 @@ import (
 // A cell is some nodes that share a heap and a pop limit. A tail may be a node of
 // its own cell, whose hypotheses then come one by one. So chain rules and cycles need no other case.
 type search struct {
-	ctx    context.Context
-	joiner joiner
-	scale  float64 // the language model's weight
-	limit  int
+	ctx      context.Context
+	joiner   joiner
+	scale    float64 // the language model's weight
+	popLimit int
 
 	nodes          []node
 	bundles        []bundle
@@ -81,18 +81,14 @@ type item struct {
 }
 
 const (
-	// maxItems bounds the search of one input, at about 3 GB.
-	maxItems = 30_000_000
 	// choicesAhead is how many choices of a bundle are on offer at once, as their order is only a guess.
 	choicesAhead = 4
 	// splitsPerPop bounds the candidates that are split for each hypothesis that a cell may make. Past it, each is split to its end.
 	splitsPerPop = 30
 )
 
-var errTooLarge = fmt.Errorf("the search would try more than %d million hypotheses; lower the pop limit", maxItems/1_000_000)
-
-func (s *search) start(model *lm.Model, scale float64, limit int) {
-	s.joiner, s.scale, s.limit = newJoiner(model), scale, min(limit, maxItems)
+func (s *search) start(model *lm.Model, scale float64, most int) {
+	s.joiner, s.scale, s.popLimit = newJoiner(model), scale, min(most, limit.Hypotheses.Value)
 }
 
 func (s *search) reset(ctx context.Context) {
@@ -173,7 +169,7 @@ func (s *search) offerOver(b int32, picked []int32, grown int32) {
 	if tail == grown && !slices.Contains(tails[len(picked)+1:], grown) {
 		from = len(n.hypotheses) - 1
 	}
-	for i := from; n.isLive && i < len(n.hypotheses) && len(s.candidates) <= maxItems; i++ {
+	for i := from; n.isLive && i < len(n.hypotheses) && len(s.candidates) <= limit.Hypotheses.Value; i++ {
 		if tail == grown && i == len(n.hypotheses)-1 {
 			grown = noNode
 		}
@@ -236,20 +232,20 @@ func (s *search) score(c *candidate, keep bool) (own, tails float64) {
 
 // fill pops the cell's candidates, and tells found of each node's first hypothesis. Past
 // the limit it goes on only for nodes that have none, so that none is left empty by its neighbours.
-func (s *search) fill(limit int, found func(node int32)) error {
+func (s *search) fill(most int, found func(node int32)) error {
 	for pops, splits := 0, 0; len(s.heap) > 0; {
-		if s.tried++; s.tried%1024 == 0 && (len(s.items)+len(s.candidates) > maxItems || s.ctx.Err() != nil) {
-			return cmp.Or(s.ctx.Err(), errTooLarge)
+		if s.tried++; s.tried%1024 == 0 && (len(s.items)+len(s.candidates) > limit.Hypotheses.Value || s.ctx.Err() != nil) {
+			return cmp.Or[error](s.ctx.Err(), limit.Hypotheses)
 		}
 		e := s.heap.pop()
 		head := s.bundles[s.candidates[e.candidate].bundle].head
-		isFirst, isSpent := len(s.nodes[head].hypotheses) == 0, pops >= limit
+		isFirst, isSpent := len(s.nodes[head].hypotheses) == 0, pops >= most
 		if isSpent && !isFirst && len(s.live) == 1 {
 			break
 		} else if isSpent && !isFirst {
 			continue
 		}
-		if splits++; !s.refine(&e, isSpent || splits > splitsPerPop*limit) {
+		if splits++; !s.refine(&e, isSpent || splits > splitsPerPop*most) {
 			continue
 		}
 		pops++

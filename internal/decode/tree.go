@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/restrict"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -109,8 +110,8 @@ func (t *treeSearch) expand(p place) error {
 	if t.PassThrough && p.foot == noNode && !ownMatch && (t.desperate || !anyMatch && p.state != ir.Root) {
 		t.passThrough(p)
 	}
-	if t.matcher.steps > maxItems || len(t.bundles) > maxItems/4 {
-		return cmp.Or(t.ctx.Err(), errTooLarge)
+	if t.matcher.steps > limit.Hypotheses.Value || len(t.bundles) > limit.Hypotheses.Value/4 {
+		return cmp.Or[error](t.ctx.Err(), limit.Hypotheses)
 	}
 	return t.ctx.Err()
 }

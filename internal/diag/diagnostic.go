@@ -2,6 +2,7 @@ package diag
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +15,8 @@ type Diagnostic struct {
 	Message string
 	Hint    string // the fix, if one is known
 	Related []Note
+
+	cause error
 }
 
 // Note is another place that explains a diagnostic.
@@ -24,8 +27,12 @@ type Note struct {
 
 // Errorf makes an error at span.
 func Errorf(span Span, format string, args ...any) *Diagnostic {
-	return &Diagnostic{Span: span, Message: fmt.Sprintf(format, args...)}
+	err := fmt.Errorf(format, args...)
+	return &Diagnostic{Span: span, Message: err.Error(), cause: errors.Unwrap(err)}
 }
+
+// Unwrap returns the error that the message wraps with %w, if any.
+func (d *Diagnostic) Unwrap() error { return d.cause }
 
 // WithHint sets the fix and returns d.
 func (d *Diagnostic) WithHint(format string, args ...any) *Diagnostic {

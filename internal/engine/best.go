@@ -8,6 +8,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
@@ -47,7 +48,7 @@ func (w *Worker) batches(ctx context.Context, f *Forest, order forest.Order, k, 
 				break
 			}
 			b.ends, b.costs = append(b.ends, len(b.labels)), append(b.costs, w.ranker.LastCost())
-			if len(b.ends) == size || len(b.labels) > forest.MaxDerivation {
+			if len(b.ends) == size || len(b.labels) > limit.Derivation.Value {
 				if !yield(b) {
 					return
 				}

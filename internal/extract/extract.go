@@ -11,6 +11,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -19,6 +20,9 @@ import (
 // Extractor collects pairs, and then makes one machine of them.
 type Extractor struct {
 	Options
+	// Warn, if set, is told of a pair that passes a limit, which is then left out. It may be called from any goroutine.
+	Warn func(error)
+
 	space   *spill.Space
 	threads int
 
@@ -62,7 +66,7 @@ func (x *Extractor) Add(tree *term.Tree, target []string, links []Link) error {
 
 // Finish returns the machine. The extractor must not be used again.
 func (x *Extractor) Finish(ctx context.Context) (*ir.Machine, error) {
-	if err := x.cutAll(ctx, func(int) bool { return true }); err != nil {
+	if err := x.cutAll(ctx); err != nil {
 		return nil, err
 	}
 	m, err := x.machine(ctx)
@@ -81,34 +85,34 @@ func (x *Extractor) eachPair(ctx context.Context, wanted func(i int) bool, visit
 			return nil
 		}
 		p.read(record)
-		if err := visit(&p); err != nil {
+		if err := visit(&p); limit.IsPassed(err) && x.Warn != nil {
+			x.Warn(fmt.Errorf("pair %d is skipped: %w", i+1, err))
+		} else if err != nil {
 			return fmt.Errorf("pair %d: %w", i+1, err)
 		}
 		return ctx.Err()
 	})
 }
 
-// cutAll records each occurrence of a rule in some of the pairs.
-func (x *Extractor) cutAll(ctx context.Context, wanted func(i int) bool) error {
+// cutAll records each occurrence of a rule in the pairs.
+func (x *Extractor) cutAll(ctx context.Context) error {
 	return parallel.For(ctx, x.threads, x.threads, func(_, lane int) error {
 		var o occurrence
-		var record []byte
+		var records []byte // of one pair, until it is known to be within the limit
+		var ends []int
 		c := cutter{Options: x.Options, found: func(f *fragment) {
 			o.set(f)
-			record = o.appendByTarget(record[:0])
-			x.byTarget.Lanes[lane].Add(record)
+			records = o.appendByTarget(records)
+			ends = append(ends, len(records))
 		}}
-		taken := 0
-		mine := func(i int) bool {
-			if !wanted(i) {
-				return false
-			}
-			taken++
-			return taken%x.threads == lane
-		}
-		return x.eachPair(ctx, mine, func(p *pair) error {
+		return x.eachPair(ctx, func(i int) bool { return i%x.threads == lane }, func(p *pair) error {
 			x.lexicon.load(&c.lexical, p)
-			return c.cut(p)
+			records, ends = records[:0], append(ends[:0], 0)
+			err := c.cut(p)
+			for i := 1; i < len(ends) && err == nil; i++ {
+				x.byTarget.Lanes[lane].Add(records[ends[i-1]:ends[i]])
+			}
+			return err
 		})
 	})
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -166,7 +167,7 @@ func TestComposingWithoutEndIsRefused(t *testing.T) {
 	if err := x.Add(e.tree, e.target, e.links); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := x.Finish(t.Context()); !errors.Is(err, errTooMany) {
+	if _, err := x.Finish(t.Context()); !errors.Is(err, limit.Fragments) {
 		t.Error(err)
 	}
 }
@@ -267,7 +268,7 @@ func TestAdjoiningRulesDeriveTheirPair(t *testing.T) {
 	adjoined := 0
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 9))
-		e, o := randomExample(rng), Defaults(true)
+		e, o := randomExample(rng), Defaults(4, true)
 		o.Compose, o.FootDepth, o.Binarize = 1+rng.IntN(3), 1+rng.IntN(2), term.AsGiven
 		o.MaxHeight, o.MaxWords, o.MaxVariables = 0, 0, 0
 		m := extracted(t, o, 0, e)
@@ -297,8 +298,8 @@ func TestSpillingChangesNoByte(t *testing.T) {
 	for range 400 {
 		examples = append(examples, randomExample(rng))
 	}
-	for _, change := range []func(*Options){func(*Options) {}, func(o *Options) { *o = Defaults(true) }, func(o *Options) { o.Attach, o.EM, o.Compose = "all", 2, 1 }} {
-		o := Defaults(false)
+	for _, change := range []func(*Options){func(*Options) {}, func(o *Options) { *o = Defaults(4, true) }, func(o *Options) { o.Attach, o.EM, o.Compose = "all", 2, 1 }} {
+		o := Defaults(4, false)
 		change(&o)
 		var files [2]bytes.Buffer
 		for i := range files {

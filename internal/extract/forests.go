@@ -76,7 +76,7 @@ func (x *Extractor) eachForest(ctx context.Context, m *ir.Machine, visit func(*f
 // fit weighs the rules by EM. It starts from even weights, as the paper does.
 func (x *Extractor) fit(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 	o := train.Defaults()
-	o.Iterations, o.Normalize, o.Threads, o.Space = x.EM, train.Normalization(x.Normalize), x.threads, x.space
+	o.Iterations, o.Normalize, o.Threads = x.EM, train.Normalization(x.Normalize), x.threads
 	outcome, err := train.OnForests(ctx, m, o, func(add func(*forest.Forest)) error { return x.eachForest(ctx, m, add) })
 	return outcome.Machine, err
 }

@@ -1,11 +1,11 @@
 package extract
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // fragment is one occurrence of a rule. Its target's holes have the numbers of its source's.
@@ -25,11 +25,6 @@ type (
 	}
 	site place
 )
-
-// maxPerPair bounds the symbols of the fragments that are tried for one pair, which grow exponentially with Compose.
-const maxPerPair = 50_000_000
-
-var errTooMany = fmt.Errorf("its rules have more than %d symbols; compose fewer, or lower the limits", maxPerPair)
 
 // cutter lists the rules of one pair after another.
 type cutter struct {
@@ -63,8 +58,8 @@ func (c *cutter) cut(p *pair) error {
 		}
 		for s := range c.spansOf(int32(root), span{0, int32(words)}) {
 			c.fragment.root = place{int32(root), s}
-			if c.enter(int32(root), 1); c.spelled > maxPerPair {
-				return errTooMany
+			if c.enter(int32(root), 1); c.spelled > limit.Fragments.Value {
+				return limit.Fragments
 			}
 		}
 	}
@@ -84,7 +79,7 @@ func (c *cutter) spansOf(node int32, within span) func(func(span) bool) {
 		}
 		for from := own.from; from >= widest.from; from-- {
 			for to := own.to; to <= widest.to; to++ {
-				if c.spelled > maxPerPair || !yield(span{from, to}) {
+				if c.spelled > limit.Fragments.Value || !yield(span{from, to}) {
 					return
 				}
 			}
@@ -96,7 +91,7 @@ func (c *cutter) spansOf(node int32, within span) func(func(span) bool) {
 func (c *cutter) enter(node int32, size int) {
 	c.inside[node] = node + 1
 	c.grow(node, size)
-	for reached, i := []int32{node}, 0; c.Adjoining && i < len(reached) && c.spelled <= maxPerPair; i++ {
+	for reached, i := []int32{node}, 0; c.Adjoining && i < len(reached) && c.spelled <= limit.Fragments.Value; i++ {
 		for below := reached[i] + 1; below < c.nodes[reached[i]].end; below++ {
 			if c.spelled++; c.isFoot(reached[i], below) && !slices.Contains(reached, below) {
 				c.inside[node], reached = below+1, append(reached, below)
@@ -131,7 +126,7 @@ func (c *cutter) grow(last int32, size int) {
 			c.pending = append(c.pending, hole.node)
 		}
 	}
-	for i := base; i < len(c.pending) && c.spelled <= maxPerPair; i++ {
+	for i := base; i < len(c.pending) && c.spelled <= limit.Fragments.Value; i++ {
 		c.enter(c.pending[i], size+1)
 	}
 	c.pending = c.pending[:base]

@@ -27,9 +27,15 @@ type Options struct {
 	FootDepth int
 }
 
-// Defaults are the options that the command and the builtin start from.
-func Defaults(adjoining bool) Options {
-	o := Options{Compose: 4, MaxWords: 10, MaxVariables: 2, Binarize: term.ToRight, Attach: "top", Normalize: "pattern", FootDepth: 1}
+// DefaultCompose, like the other defaults, was chosen on held-out English and Japanese.
+const DefaultCompose = 5
+
+// Defaults are the options that the command and the builtin start from. A third variable pays only in large rules.
+func Defaults(compose int, adjoining bool) Options {
+	o := Options{Compose: compose, MaxWords: 10, MaxVariables: 2, Binarize: term.ToLeft, Attach: "top", Normalize: "pattern", FootDepth: 1}
+	if compose >= DefaultCompose {
+		o.MaxVariables = 3
+	}
 	if o.Adjoining = adjoining; adjoining {
 		o.MaxHeight, o.MaxWords, o.Normalize = 3, 7, "root"
 	}

@@ -3,6 +3,7 @@
 package flat
 
 import (
+	"slices"
 	"unsafe"
 )
 
@@ -13,6 +14,11 @@ type Groups struct {
 
 // Of returns one group.
 func (g *Groups) Of(key int32) []int32 { return g.Items[g.At[key]:g.At[key+1]] }
+
+// IsSound reports whether groups from outside have so many keys, and only items below a count.
+func (g *Groups) IsSound(keys, count int) bool {
+	return len(g.At) == keys+1 && AreEnds(g.At, len(g.Items)) && !slices.ContainsFunc(g.Items, func(item int32) bool { return uint(item) >= uint(count) })
+}
 
 // Fill groups the numbers below count by key, keeping their order. Keys lie
 // below keys; an item with a negative key is left out. It reuses g's memory.

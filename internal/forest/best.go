@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
@@ -146,7 +147,7 @@ func (r *Ranker) compare(a, b pick) int {
 }
 
 func (r *Ranker) compareTails(a, rankA, b, rankB int32) int {
-	if a == b && rankA == rankB || a == Unit || b == Unit || r.best[a].size > MaxDerivation {
+	if a == b && rankA == rankB || a == Unit || b == Unit || r.best[a].size > float64(limit.Derivation.Value) {
 		return cmp.Compare(min(a, 1), min(b, 1))
 	}
 	return r.compare(r.at(a, rankA), r.at(b, rankB))
@@ -159,8 +160,8 @@ func (r *Ranker) Next(labels []int32) ([]int32, bool, error) {
 	switch {
 	case r.forest.Empty() || !r.has(root, r.listed):
 		return labels, false, r.err
-	case r.scoreAt(root, r.listed).size > MaxDerivation:
-		return labels, false, ErrTooLarge
+	case r.scoreAt(root, r.listed).size > float64(limit.Derivation.Value):
+		return labels, false, limit.Derivation
 	}
 	r.listed++
 	return r.appendLabels(labels, root, r.listed-1), true, nil

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
@@ -64,8 +65,8 @@ func drawPlain[I uint16 | uint32](d *Drawer, p *Packed, edges []packedEdge[I], r
 	if total := x.inside[p.nodes-1]; !(total >= minDrawn && total < math.MaxFloat64) || !below(x.inside, maxFactor) {
 		return labels, false
 	}
-	first, w, inside, limit := p.firstEdges(), x.weights, x.inside, len(labels)+MaxDerivation
-	for d.stack = append(d.stack[:0], p.nodes-1); len(d.stack) > 0 && len(labels) <= limit; {
+	first, w, inside, most := p.firstEdges(), x.weights, x.inside, len(labels)+limit.Derivation.Value
+	for d.stack = append(d.stack[:0], p.nodes-1); len(d.stack) > 0 && len(labels) <= most; {
 		node := d.stack[len(d.stack)-1]
 		d.stack = d.stack[:len(d.stack)-1]
 		choices := edges[first[node]:first[node+1]]
@@ -90,7 +91,7 @@ func drawPlain[I uint16 | uint32](d *Drawer, p *Packed, edges []packedEdge[I], r
 			d.stack = append(d.stack, int32(e.left))
 		}
 	}
-	return labels, len(labels) <= limit
+	return labels, len(labels) <= most
 }
 
 // firstEdges returns where each node's edges start. Only a forest that is drawn from keeps them.

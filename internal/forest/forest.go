@@ -118,13 +118,6 @@ func (f *Forest) blame(cycle Range, heavier func(a, b int32) bool) int32 {
 	return f.Labels[worst]
 }
 
-// MaxDerivation bounds the rules in one derivation that is spelled out. A
-// small forest can hold a derivation of astronomical size.
-const MaxDerivation = 1_000_000
-
-// ErrTooLarge is returned for a derivation beyond MaxDerivation.
-var ErrTooLarge = fmt.Errorf("the derivation has more than %d rules", MaxDerivation)
-
 // LongEdges yields the tails of each edge that e and the glue below it stand
 // for. Glue that passes keep, if that is not nil, stays a tail. The slice is reused.
 func (f *Forest) LongEdges(e Edge, keep func(glue int32) bool) iter.Seq[[]int32] {

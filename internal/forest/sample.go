@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"sort"
 
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
@@ -33,7 +34,7 @@ func NewSampler(ctx context.Context, f *Forest, w []weight.W) (*Sampler, error) 
 
 // Draw appends one derivation's labels, in preorder and without Glue.
 func (s *Sampler) Draw(labels []int32, rng *rand.Rand) ([]int32, error) {
-	f, limit := s.forest, len(labels)+MaxDerivation
+	f, most := s.forest, len(labels)+limit.Derivation.Value
 	for stack := []int32{f.Root()}; len(stack) > 0; {
 		node := stack[len(stack)-1]
 		if stack = stack[:len(stack)-1]; node == Unit {
@@ -45,8 +46,8 @@ func (s *Sampler) Draw(labels []int32, rng *rand.Rand) ([]int32, error) {
 		if e.Label != 0 {
 			labels = append(labels, f.Labels[e.Label])
 		}
-		if len(labels) > limit {
-			return nil, ErrTooLarge
+		if len(labels) > most {
+			return nil, limit.Derivation
 		}
 		stack = append(stack, e.Right, e.Left)
 	}

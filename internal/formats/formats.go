@@ -32,11 +32,12 @@ const (
 	OpenFst    Format = "openfst"
 	Travatar   Format = "travatar"
 	Hiero      Format = "hiero"
+	NLTK       Format = "nltk"
 	// ARPA holds a language model, and no machine.
 	ARPA Format = "arpa"
 )
 
-var all = []Format{Source, Artifact, TiburonRTG, TiburonCFG, TiburonXR, TiburonXRS, Carmel, OpenFst, Travatar, Hiero, ARPA}
+var all = []Format{Source, Artifact, TiburonRTG, TiburonCFG, TiburonXR, TiburonXRS, Carmel, OpenFst, Travatar, Hiero, NLTK, ARPA}
 
 func (f Format) extensions() []string {
 	switch f {
@@ -44,6 +45,8 @@ func (f Format) extensions() []string {
 		return []string{".fst", ".fsa", ".wfst", ".wfsa"}
 	case OpenFst:
 		return []string{".att"}
+	case NLTK:
+		return []string{".pcfg"}
 	}
 	return []string{f.extension()}
 }
@@ -86,6 +89,8 @@ func (f Format) Sides() (sides [2]term.Kind, fixed bool) {
 	switch f {
 	case Carmel, OpenFst, Hiero:
 		return [2]term.Kind{term.IsString, term.IsString}, true
+	case NLTK:
+		return [2]term.Kind{term.Absent, term.IsString}, true
 	case Travatar:
 		return [2]term.Kind{term.IsTree, term.IsString}, true
 	}
@@ -119,6 +124,8 @@ func Read(source *diag.Source, format Format, named bool, encoding string, repor
 	switch {
 	case format == Carmel && !named && looksLikeOpenFst(source), format == OpenFst:
 		return readOpenFst(source, encoding)
+	case format == NLTK || !named && (format == Unknown || format == TiburonCFG) && looksLikeNLTK(source.Text):
+		return readNLTK(source, report)
 	case format == Carmel || format == Unknown && looksLikeCarmel(source.Text):
 		return readCarmel(source, report)
 	}
@@ -141,6 +148,8 @@ func Write(w *bufio.Writer, m *ir.Machine, format Format, warn func(error)) erro
 		return writeHiero(w, m)
 	case m.Binarized != term.AsGiven:
 		return fmt.Errorf("%s cannot say that source trees are binarized", format)
+	case format == NLTK:
+		return writeNLTK(w, m, warn)
 	case format == Carmel:
 		return writeCarmel(w, m)
 	case format == OpenFst:

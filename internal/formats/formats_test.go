@@ -94,3 +94,8 @@ func fuzzTable(f *testing.F, format Format) {
 		}
 	})
 }
+
+func FuzzNLTK(f *testing.F) {
+	f.Add("# a comment\n%start S\nS -> NP/x VP [0.5] | 'a' \"it's\" [.25] \\\n | [0.25]\nNP/x->'|'\n")
+	fuzzRoundTrip(f, NLTK, []Format{NLTK})
+}

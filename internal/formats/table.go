@@ -23,7 +23,7 @@ func TableIn(head string) Format {
 	first, _, _ := strings.Cut(term.Trim(head), "\n")
 	words := term.Words(first)
 	switch mark := slices.Index(words, columnMark); {
-	case mark < 1 || words[0] == "//" || words[0][0] == '%':
+	case mark < 1 || words[0] == "//" || words[0][0] == '%' || words[0][0] == '#' && words[1] != "(":
 		return Unknown
 	case mark == 1 && isBracketed(words[0]):
 		return Hiero

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
@@ -219,8 +220,8 @@ func (r *tiburonReader) tree(side ir.Side, depth int) error {
 		return leaf(s)
 	}
 	open, at := l.At, len(*tokens)
-	if depth >= term.MaxDepth {
-		return l.Errorf(open, "this tree is more than %d levels deep", term.MaxDepth)
+	if depth >= limit.Depth.Value {
+		return l.Errorf(open, "this tree is more than %d levels deep", limit.Depth.Value)
 	}
 	*tokens = append(*tokens, ir.Token{Symbol: r.symbol(s)})
 	for l.At++; l.next() != ')' || (*tokens)[at].Arity == 0; (*tokens)[at].Arity++ {

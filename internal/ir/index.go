@@ -238,13 +238,27 @@ func (s *Structure) sortTemplates(entries []keyed, depth int) {
 		entries[i].key = s.Templates.At(entries[i].item)[depth].Key()
 	}
 	sortKeyed(entries)
+	const worthAThread = 20_000
+	var others []chan struct{}
 	for len(entries) > 0 {
 		run := 1
 		for run < len(entries) && entries[run].key == entries[0].key {
 			run++
 		}
-		s.sortTemplates(entries[:run], depth+1)
+		if part := entries[:run]; run < worthAThread {
+			s.sortTemplates(part, depth+1)
+		} else {
+			done := make(chan struct{})
+			others = append(others, done)
+			go func() {
+				defer close(done)
+				s.sortTemplates(part, depth+1)
+			}()
+		}
 		entries = entries[run:]
+	}
+	for _, done := range others {
+		<-done
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -42,9 +43,6 @@ const (
 	rule               // a rule: names may hold - ' $, and brackets must touch their labels
 	inline             // code in which line ends mean nothing
 )
-
-// maxNesting bounds brackets and braces, as the grammar recurses on them.
-const maxNesting = 2000
 
 var blockKinds = ir.BlockNames()
 
@@ -302,8 +300,8 @@ func (l *lineLexer) punct() *diag.Diagnostic {
 	rest := l.text[l.at:]
 	for _, p := range punctuation {
 		if strings.HasPrefix(rest, p) {
-			if l.functions += strings.Count(p, "=>"); l.functions > maxNesting {
-				return l.errorf(l.at, l.at+2, "more than %d functions are nested or listed in one statement", maxNesting)
+			if l.functions += strings.Count(p, "=>"); l.functions > limit.Nesting.Value {
+				return l.errorf(l.at, l.at+2, "%v; functions in one statement count as nested", limit.Nesting)
 			}
 			l.emit(punctToken, l.at+len(p))
 			return nil
@@ -320,8 +318,8 @@ func (l *lineLexer) punct() *diag.Diagnostic {
 	case kind == looseToken && (c == '(' && l.kind != ir.FST || c == '[' && !l.kind.Adjoins()):
 		return l.looseBracket()
 	case c == '(' || c == '[':
-		if l.open = append(l.open, l.at); len(l.open) > maxNesting {
-			return l.errorf(l.at, l.at+1, "brackets are nested more than %d deep", maxNesting)
+		if l.open = append(l.open, l.at); len(l.open) > limit.Nesting.Value {
+			return l.errorf(l.at, l.at+1, "%v", limit.Nesting)
 		}
 	case c == ')' || c == ']' || c == '}':
 		if len(l.open) == 0 || c == '}' {

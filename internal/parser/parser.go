@@ -12,6 +12,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 type parser struct {
@@ -84,8 +85,8 @@ func (p *parser) lex(at, end int, m mode) (tokens []token, next int, ok bool) {
 
 // nested guards a descent into braces or a splice.
 func (p *parser) nested(at int) (leave func(), ok bool) {
-	if p.depth >= maxNesting/10 {
-		p.report.Errorf(p.source.Span(at-1, at), "braces are nested more than %d deep", maxNesting/10)
+	if p.depth >= limit.Nesting.Value/10 {
+		p.report.Errorf(p.source.Span(at-1, at), "%v; a brace counts as 10 levels", limit.Nesting)
 		return nil, false
 	}
 	p.depth++

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -136,7 +137,7 @@ func (s *ruleScanner) side() bool {
 			if s.literal(lang.Star, "*"); named && s.take(':') && !s.atom(lang.Demand) || s.take('[') && !s.links() {
 				return false
 			}
-			if len(open) < term.MaxDepth && s.take('(') {
+			if len(open) < limit.Depth.Value && s.take('(') {
 				open = append(open, node)
 				continue
 			}

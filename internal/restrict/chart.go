@@ -6,6 +6,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // chart parses a sentence in two passes. The first only recognizes, from the
@@ -68,7 +69,7 @@ func (r *Restrictor) parse(g *graph, side ir.Side) (*forest.Forest, error) {
 	c := &r.chart
 	c.load(r.m, g, side, &r.sentences[side])
 	if !c.reset(&r.sentences[side]) {
-		return nil, ErrTooLarge
+		return nil, limit.Edges
 	}
 	for c.start = c.length; c.start >= 0; c.start-- {
 		c.recognizeFromStart()

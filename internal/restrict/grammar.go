@@ -8,6 +8,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
@@ -16,11 +17,7 @@ import (
 // grammar of derivations that would otherwise be exponentially large.
 const glueLabel = "+"
 
-const (
-	// MaxRules bounds a machine that is made from others.
-	MaxRules      = 20_000_000
-	alwaysSpelled = 100_000
-)
+const alwaysSpelled = 100_000
 
 // Grammar returns the grammar that generates a view of the forest's
 // derivations, with their weights.
@@ -44,7 +41,7 @@ func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
 	switch rules := f.spelledOut(); {
 	case v == ShowRules:
 		w.keepGlue = f.route == nil && rules > max(alwaysSpelled, 10*float64(len(f.Edges)))
-	case rules > MaxRules:
+	case rules > float64(limit.Rules.Value):
 		return nil, fmt.Errorf("as a grammar this forest has %.3g rules, as its long rules split in so many ways; the grammar of its rules stays small", rules)
 	}
 	if !f.Empty() {

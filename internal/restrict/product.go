@@ -4,18 +4,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
-
-// ErrTooManyRules is returned for a machine that is made beyond the limit.
-var ErrTooManyRules = fmt.Errorf("the result would have more than %d million rules", MaxRules/1_000_000)
 
 // Product returns the machine whose derivations are the pivot's in the forest,
 // each weighing as much as all its payloads together: the Bar-Hillel
@@ -89,8 +86,8 @@ func (f *Forest) payloadSums(ctx context.Context) ([]weight.W, error) {
 // record adds weight to a rule, or to one for each choice of phrases.
 func (w *productWriter) record(key []int32, total weight.W, payloads []int32, rewritten *ir.Side) error {
 	switch {
-	case w.rules.Len() > MaxRules:
-		return ErrTooManyRules
+	case w.rules.Len() > limit.Rules.Value:
+		return limit.Rules
 	case len(payloads) == 0:
 		if number := w.rules.Add(key); int(number) < len(w.weights) {
 			w.weights[number] = w.weights[number].Add(total)
@@ -133,8 +130,8 @@ func (w *productWriter) phrasesOf(node int32, side ir.Side) ([]phrase, error) {
 		if err != nil {
 			return nil, err
 		}
-		if len(all)+len(lefts)*len(rights) > MaxRules {
-			return nil, ErrTooManyRules
+		if len(all)+len(lefts)*len(rights) > limit.Rules.Value {
+			return nil, limit.Rules
 		}
 		for _, left := range lefts {
 			for _, right := range rights {
@@ -234,8 +231,8 @@ func ComposeAutomata(ctx context.Context, stages ...*ir.Machine) (*ir.Machine, e
 				}
 			}
 			d.EndArc(state(arc.to))
-			if b.Add(&d); b.Written > MaxRules {
-				return nil, ErrTooManyRules
+			if b.Add(&d); b.Written > limit.Rules.Value {
+				return nil, limit.Rules
 			}
 		}
 		if !finals[from].IsZero() {

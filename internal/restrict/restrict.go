@@ -18,14 +18,9 @@ import (
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 )
-
-// maxEdges bounds one forest, at about 5 GB while it is built.
-const maxEdges = 150_000_000
-
-// ErrTooLarge is returned for a forest beyond the limit.
-var ErrTooLarge = fmt.Errorf("the forest would have more than %d million edges", maxEdges/1_000_000)
 
 // Restrictor derives one example after another from a machine, reusing its
 // memory. It serves one goroutine.
@@ -251,8 +246,8 @@ func (r *Restrictor) forestWithPayloads(g *graph) *forest.Forest {
 
 // check is called as a stage grows, so that it can be interrupted and cannot fill the memory.
 func (r *Restrictor) check(size int) error {
-	if size > maxEdges {
-		return ErrTooLarge
+	if size > limit.Edges.Value {
+		return limit.Edges
 	}
 	return r.ctx.Err()
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/compile"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // machine builds a block.
@@ -35,11 +36,17 @@ func (in *interpreter) machine(block *lang.Block) Value {
 // splice is the compile.Splicer of a running program.
 func (in *interpreter) splice(atoms []compile.Atom, e lang.Expr, role lang.Role) []compile.Atom {
 	value := in.peek(e)
+	if in.block.Rules() >= limit.Rules.Value {
+		in.failf(e.Span(), "%v", limit.Rules)
+	}
 	atom := compile.Atom{Role: role, Form: lang.Quoted}
 	clauses, isList := value.(*Seq)
 	switch _, isText := value.(Text); {
 	case role == lang.Node:
-		return appendAtoms(atoms, value)
+		if atoms = appendAtoms(atoms, value); len(atoms) > limit.Splice.Value {
+			in.failf(e.Span(), "%v", limit.Splice)
+		}
+		return atoms
 	case role == lang.Site && isList:
 		for _, clause := range clauses.Items {
 			parts := clause.(*Seq).Items

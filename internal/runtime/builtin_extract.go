@@ -16,7 +16,7 @@ import (
 
 func extractBuiltins() []builtin {
 	const pair = `tree("(S (A a) (B b))"), words("y of x"), [(0, 2), (1, 0)]`
-	d := extract.Defaults(false)
+	d := extract.Defaults(extract.DefaultCompose, false)
 	return []builtin{
 		{
 			name: "extract",
@@ -75,9 +75,9 @@ func extractBuiltins() []builtin {
 }
 
 func (c *call) extractOptions() extract.Options {
-	o := extract.Defaults(c.named("adjoining") == Bool(true))
+	o := extract.Defaults(int(clamped(c.named("compose"))), c.named("adjoining") == Bool(true))
 	for name, option := range map[string]*int{
-		"compose": &o.Compose, "max_height": &o.MaxHeight, "max_words": &o.MaxWords, "max_variables": &o.MaxVariables,
+		"max_height": &o.MaxHeight, "max_words": &o.MaxWords, "max_variables": &o.MaxVariables,
 		"max_targets": &o.MaxTargets, "em": &o.EM, "foot_depth": &o.FootDepth,
 	} {
 		if given := c.named(name); given != nil {

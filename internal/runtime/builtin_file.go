@@ -190,7 +190,7 @@ func checkReadExamples(c *compile.CallCheck, counted bool) *lang.Type {
 }
 
 func (c *call) corpusOptions() corpus.Options {
-	return corpus.Options{Encoding: c.fileOptions().Encoding, Quoted: bool(c.named("quoted").(Bool)), Notation: "tree"}
+	return corpus.Options{Encoding: c.fileOptions().Encoding, Quoted: bool(c.named("quoted").(Bool)), Notation: "tree", Warn: c.warn}
 }
 
 // readAll converts every record of a file. A missing tree is an error, since leaving it out would shift parallel files.

@@ -6,14 +6,12 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
-// maxLength bounds a list, a string or a text, so that a runaway loop fails before it fills the memory.
-const maxLength = 200_000_000
-
 func (in *interpreter) checkLength(at diag.Span, length int) {
-	if length > maxLength {
-		in.failf(at, "the result would be longer than %d million", maxLength/1_000_000)
+	if length > limit.Length.Value {
+		in.failf(at, "%v", limit.Length)
 	}
 }
 

@@ -2,6 +2,7 @@ package runtime
 
 import (
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // flow is how a statement ends.
@@ -91,8 +92,8 @@ func (in *interpreter) bind(pattern *lang.Pattern, value Value) {
 
 // call runs a function. The arguments, by parameter, are nil where the default applies.
 func (in *interpreter) call(f *Closure, args []Value, site *lang.Call) Value {
-	if in.tick(); len(in.calls) >= maxCallDepth {
-		in.failf(site.At, "calls are nested more than %d deep; does this recursion end?", maxCallDepth)
+	if in.tick(); len(in.calls) >= limit.Calls.Value {
+		in.failf(site.At, "%v", limit.Calls)
 	}
 	outer, block := in.frame, in.block
 	in.frame, in.calls = make([]Value, f.frameSize), append(in.calls, site)

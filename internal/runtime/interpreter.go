@@ -35,18 +35,15 @@ func (o Options) warn(warning error) {
 	}
 }
 
-// maxCallDepth stops a runaway recursion well inside Go's stack.
-const maxCallDepth = 100_000
-
 // interpreter walks a checked program's syntax tree. A run-time error unwinds
 // it as a panic of type failure, which run turns back into an error.
 type interpreter struct {
-	searcher *decode.Worker // of the last search, whose rules stay sorted
 	Options
 	ctx      context.Context
 	program  *Program
 	globals  map[*lang.Binding]*Value
 	worker   engine.Worker
+	searcher *decode.Worker // of the last search, whose rules stay sorted
 	patterns map[string]*regexp.Regexp
 	// muted drops output and writes, while a file is run only for its definitions.
 	muted bool

@@ -7,6 +7,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/compile"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -142,6 +143,9 @@ func (t *Term) atoms(atoms []compile.Atom) []compile.Atom {
 }
 
 func appendAtoms(atoms []compile.Atom, value Value) []compile.Atom {
+	if len(atoms) > limit.Splice.Value { // a small value whose parts are shared can stand for a vast one
+		return atoms
+	}
 	var children []Value
 	switch value.(type) {
 	case Text:

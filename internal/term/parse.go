@@ -5,10 +5,8 @@ import (
 	"strings"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
-
-// MaxDepth bounds the nesting of a tree that is read, so that code may recurse on trees.
-const MaxDepth = 1_000_000
 
 // Quoting is how double quotes are read in term notation and quoted strings.
 type Quoting uint8
@@ -169,8 +167,8 @@ func (s *Scanner) penn(depth int) (*Tree, error) {
 }
 
 func (s *Scanner) children(open, depth int, parse func(depth int) (*Tree, error)) ([]*Tree, error) {
-	if depth >= MaxDepth {
-		return nil, s.Errorf(open, "this tree is more than %d levels deep", MaxDepth)
+	if depth >= limit.Depth.Value {
+		return nil, s.Errorf(open, "%w", limit.Depth)
 	}
 	var children []*Tree
 	for s.Peek() != ')' {

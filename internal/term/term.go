@@ -3,6 +3,7 @@
 package term
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -94,6 +95,29 @@ func (v Value) Append(dst []byte) []byte {
 }
 
 func (v Value) String() string { return string(v.Append(nil)) }
+
+// CheckPlain reports a symbol that Append would write as other words, or across cells or lines.
+func (v Value) CheckPlain() error {
+	for _, word := range v.Words {
+		if first, _ := CutWord(word); first != word || word == "" {
+			return fmt.Errorf("the word %q would be read back as other words", word)
+		}
+	}
+	if v.Kind == IsTree {
+		return v.Tree.checkPlain()
+	}
+	return nil
+}
+
+func (t *Tree) checkPlain() (err error) {
+	if strings.ContainsAny(t.Label, "\t\r\n") {
+		return fmt.Errorf("the symbol %q has a tab or a line break", t.Label)
+	}
+	for i := 0; err == nil && i < len(t.Children); i++ {
+		err = t.Children[i].checkPlain()
+	}
+	return err
+}
 
 // IsSpace reports whether c separates words. Other Unicode spaces, such as the
 // ideographic one, are words or parts of words in real corpora.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
 )
 
@@ -136,6 +137,9 @@ func (in *Input) readLines(buffer []byte) (whole, rest []byte, err error) {
 		}
 		if end := bytes.LastIndexAny(bytes.TrimSuffix(buffer, []byte("\r")), "\r\n") + 1; end > 0 {
 			return buffer[:end], buffer[end:], nil
+		}
+		if len(buffer) > limit.Line.Value {
+			return nil, nil, limit.Line
 		}
 		buffer = append(make([]byte, 0, 2*cap(buffer)), buffer...)
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/flat"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // Lines reads a file a line at a time. Lines may end in LF, CRLF or CR.
@@ -91,6 +93,7 @@ func (l *Lines) Sample(limit int) []Line {
 
 func (l *Lines) readAhead() bool {
 	l.partial = l.partial[:0]
+	tooLong := false
 	for ended := false; !ended; {
 		if l.err == nil {
 			_, l.err = l.stream.Peek(1)
@@ -101,11 +104,16 @@ func (l *Lines) readAhead() bool {
 			}
 			break
 		}
-		ended = l.takeBuffered()
+		if ended = l.takeBuffered(); len(l.partial) > limit.Line.Value || tooLong {
+			l.partial, tooLong = l.partial[:min(len(l.partial), 40)], true
+		}
 	}
 	source := &diag.Source{Name: l.Name, Text: string(l.partial), LinesBefore: l.read}
-	l.read++
-	l.ahead = append(l.ahead, Line{source, checkText(source, l.decoded)})
+	line := Line{source, checkText(source, l.decoded)}
+	if l.read++; tooLong {
+		line.Err = diag.Errorf(source.Span(0, 0), "%w", limit.Line)
+	}
+	l.ahead = append(l.ahead, line)
 	return true
 }
 
@@ -120,7 +128,7 @@ func (l *Lines) takeBuffered() bool {
 	for end < len(chunk) && chunk[end] != '\n' && chunk[end] != '\r' {
 		end++
 	}
-	l.partial = append(l.partial, chunk[skip:end]...)
+	l.partial = flat.Push(l.partial, chunk[skip:end]...)
 	ended := end < len(chunk)
 	l.afterCR = ended && chunk[end] == '\r'
 	_, _ = l.stream.Discard(min(end+1, len(chunk))) // buffered bytes cannot fail

@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"sync/atomic"
 	"unicode/utf8"
 	"unsafe"
 
@@ -21,6 +22,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // Standard is the path of standard input or output.
@@ -94,23 +96,47 @@ func openStream(path string) (*stream, error) {
 	if info, err := file.Stat(); err == nil {
 		s.size = int(min(info.Size(), maxText))
 	}
+	packed := &counter{Reader: s.Reader}
 	switch {
 	case s.startsWith("\x1f\x8b"):
-		unpacked, err := gzip.NewReader(s.Reader)
+		unpacked, err := gzip.NewReader(packed)
 		if err != nil {
 			release()
 			return nil, pathError("read", path, err)
 		}
-		s.Reader, s.packed = bufio.NewReaderSize(unpacked, bufferSize), true
+		s.Reader, s.packed = packed.guard(unpacked), true
 	case s.startsWith("\x28\xb5\x2f\xfd"):
-		unpacked, err := zstd.NewReader(s.Reader)
+		unpacked, err := zstd.NewReader(packed)
 		if err != nil {
 			release()
 			return nil, pathError("read", path, err)
 		}
-		s.Reader, s.packed, s.close = bufio.NewReaderSize(unpacked, bufferSize), true, func() { unpacked.Close(); release() }
+		s.Reader, s.packed, s.close = packed.guard(unpacked), true, func() { unpacked.Close(); release() }
 	}
 	return s, nil
+}
+
+// counter counts the bytes that are read.
+type counter struct {
+	io.Reader
+	bytes atomic.Int64
+	// packed, if set, counts the bytes that these were unpacked from.
+	packed *counter
+}
+
+// alwaysUnpacked is the size up to which any ratio passes.
+const alwaysUnpacked = 64 << 20
+
+func (c *counter) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	if read := c.bytes.Add(int64(n)); c.packed != nil && read > alwaysUnpacked && read/int64(limit.Unpacked.Value) > c.packed.bytes.Load() {
+		return 0, limit.Unpacked
+	}
+	return n, err
+}
+
+func (c *counter) guard(unpacked io.Reader) *bufio.Reader {
+	return bufio.NewReaderSize(&counter{Reader: unpacked, packed: c}, bufferSize)
 }
 
 // startsWith looks ahead a byte at a time, so that it never waits on a pipe for bytes it does not need.

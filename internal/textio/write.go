@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -37,6 +38,8 @@ func WriteFile(path, encodingName string, fill func(*bufio.Writer) error) error 
 	if target == "" {
 		return writeTo(file, path, encodingName, fill)
 	}
+	unfinished.Store(file.Name(), nil)
+	defer unfinished.Delete(file.Name())
 	defer os.Remove(file.Name())
 	if err := writeTo(file, path, encodingName, fill); err != nil {
 		return err
@@ -48,6 +51,16 @@ func WriteFile(path, encodingName string, fill func(*bufio.Writer) error) error 
 		return pathError("write", path, err)
 	}
 	return nil
+}
+
+// unfinished has the names of the temporary files that are being written.
+var unfinished sync.Map
+
+// RemoveUnfinished is for a process that is about to exit in the middle of a write.
+func RemoveUnfinished() {
+	for name := range unfinished.Range {
+		os.Remove(name.(string))
+	}
 }
 
 // CheckWritable reports early whether WriteFile could create path.

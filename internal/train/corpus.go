@@ -7,6 +7,7 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/restrict"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -28,6 +29,7 @@ func deriveAll(ctx context.Context, m *ir.Machine, examples []term.Example, o Op
 		restrictors[thread], revivers[thread] = restrict.New(m), restrict.New(m)
 		revivers[thread].KeepZero = true
 	}
+	refused := make([]error, len(examples))
 	revive := !o.Method.isBayesian() && slices.Max(append([]float64{0}, o.Priors...)) > 0 && slices.ContainsFunc(m.Parameters(), weight.W.IsZero)
 	err := parallel.For(ctx, threads, len(examples), func(thread, i int) error {
 		example := examples[i]
@@ -35,7 +37,10 @@ func deriveAll(ctx context.Context, m *ir.Machine, examples []term.Example, o Op
 		if err == nil && revive && !f.Empty() {
 			f, err = revivers[thread].Derive(ctx, example.Source, example.Target)
 		}
-		if err != nil {
+		if limit.IsPassed(err) && o.TooLarge != nil {
+			refused[i] = err
+			return nil
+		} else if err != nil {
 			return &ExampleError{i, err}
 		}
 		if !f.Empty() {
@@ -53,7 +58,9 @@ func deriveAll(ctx context.Context, m *ir.Machine, examples []term.Example, o Op
 		return nil, err
 	}
 	for i, it := range items {
-		if it.forest == nil && o.Skipped != nil {
+		if refused[i] != nil {
+			o.TooLarge(i, refused[i])
+		} else if it.forest == nil && o.Skipped != nil {
 			o.Skipped(i)
 		}
 	}

@@ -3,6 +3,7 @@ package train
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
@@ -129,9 +130,12 @@ func (e *estimator) sumCounts() []float64 {
 }
 
 // iterate alternates E-steps with an update from their counts, until the options say to stop.
-func (e *estimator) iterate(ctx context.Context, weights []weight.W, o Options, update func(counts []float64, before []weight.W) []weight.W, report func(iteration int, logProb float64)) (run, error) {
+func (e *estimator) iterate(ctx context.Context, weights []weight.W, o Options, update func(counts []float64, before []weight.W) []weight.W, j journal) (run, error) {
 	previous := math.NaN()
-	for iteration := 0; ; iteration++ {
+	if j.from.Iteration > 0 {
+		previous, weights = j.from.LogProb, j.from.weights()
+	}
+	for iteration := j.from.Iteration; ; iteration++ {
 		wanted := expectedCounts
 		if o.Method == Viterbi {
 			wanted = bestCounts
@@ -142,9 +146,12 @@ func (e *estimator) iterate(ctx context.Context, weights []weight.W, o Options, 
 		if err != nil {
 			return run{}, err
 		}
-		if report(iteration, logProb); iteration == o.Iterations || o.Tolerance > 0 && math.Abs(logProb-previous) <= o.Tolerance*math.Abs(logProb) {
+		if j.report(iteration, logProb); iteration == o.Iterations || o.Tolerance > 0 && math.Abs(logProb-previous) <= o.Tolerance*math.Abs(logProb) {
 			return run{weights, iteration, logProb}, nil
 		}
 		previous, weights = logProb, update(e.sumCounts(), weights)
+		j.offer(func() progress {
+			return progress{Iteration: iteration + 1, LogProb: previous, Weights: slices.Clone(flat.Bytes(weights))}
+		})
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
@@ -183,7 +184,7 @@ func (s *sampler) logProb() (sum float64) {
 // startFromEM makes the best derivations under EM's weights the first sample.
 func (s *sampler) startFromEM(ctx context.Context, e *estimator, n *normalizer, weights []weight.W) error {
 	o := Options{Method: EM, Iterations: s.StartEM}
-	fitted, err := e.iterate(ctx, weights, o, n.updater(o.prior), func(int, float64) {})
+	fitted, err := e.iterate(ctx, weights, o, n.updater(o.prior), journal{report: func(int, float64) {}, offer: func(func() progress) {}})
 	if err == nil {
 		_, err = e.estimate(ctx, fitted.weights, bestCounts)
 	}
@@ -222,9 +223,25 @@ func (s *sampler) startFromPrior(ctx context.Context, power float64) error {
 	return ctx.Err()
 }
 
+// restore takes up a saved sample. Counts are whole numbers, so adding them up again gives the same bits.
+func (s *sampler) restore(from progress, source *rand.PCG) error {
+	misfit := errors.New("the checkpoint does not fit the examples' forests; were the limits the same?")
+	if len(from.Samples) != len(s.blocks) {
+		return misfit
+	}
+	for i := range s.blocks {
+		b := &s.blocks[i]
+		if b.sample = slices.Clone(from.Samples[i]); slices.ContainsFunc(b.sample, func(local int32) bool { return uint(local) >= uint(len(b.slots)) }) {
+			return misfit
+		}
+		s.count(b, b.sample, 1)
+	}
+	return source.UnmarshalBinary(from.Random)
+}
+
 // sample makes one run.
-func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weights []weight.W, rng *rand.Rand, report func(int, float64)) (run, error) {
-	s, err := t.newSampler(rng)
+func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weights []weight.W, source *rand.PCG, j journal) (run, error) {
+	s, err := t.newSampler(rand.New(source))
 	if err != nil {
 		return run{}, err
 	}
@@ -232,12 +249,17 @@ func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weigh
 	if err != nil {
 		return run{}, err
 	}
-	if report(0, logProb); t.Iterations == 0 {
-		return run{t.initial, 0, logProb}, nil
+	if j.from.Iteration == 0 {
+		j.report(0, logProb)
 	}
-	if t.StartEM > 0 {
+	switch {
+	case t.Iterations == 0:
+		return run{t.initial, 0, logProb}, nil
+	case j.from.Iteration > 0:
+		err = s.restore(j.from, source)
+	case t.StartEM > 0:
 		err = s.startFromEM(ctx, e, n, weights)
-	} else {
+	default:
 		err = s.startFromPrior(ctx, t.power(1))
 	}
 	burnIn := t.BurnIn
@@ -246,8 +268,9 @@ func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weigh
 	} else if burnIn < 0 {
 		burnIn = t.Iterations * 2 / 5
 	}
-	average, kept, score := make([]float64, len(t.dirichlet.events)), float64(t.Iterations-burnIn), 0.0
-	for sweep := 1; err == nil && sweep <= t.Iterations; sweep++ {
+	average, kept, score := make([]float64, len(t.dirichlet.events)), float64(t.Iterations-burnIn), j.from.LogProb
+	copy(average, j.from.Counts)
+	for sweep := j.from.Iteration + 1; err == nil && sweep <= t.Iterations; sweep++ {
 		if err = s.sweep(ctx, t.power(sweep)); err != nil {
 			break
 		}
@@ -258,7 +281,15 @@ func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weigh
 			}
 			s.show()
 		}
-		report(sweep, logProb)
+		j.report(sweep, logProb)
+		j.offer(func() progress {
+			p := progress{Iteration: sweep, LogProb: score, Counts: slices.Clone(average)}
+			p.Random, _ = source.MarshalBinary() // it cannot fail
+			for _, b := range s.blocks {
+				p.Samples = append(p.Samples, slices.Clone(b.sample))
+			}
+			return p
+		})
 	}
 	for e := range average {
 		average[e] /= kept

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/diag"
-	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -51,8 +50,9 @@ type Options struct {
 	Restarts int
 	Seed     uint64
 	Threads  int
-	// Space, if set, takes the forests that are beyond its memory.
-	Space *spill.Space
+	// Checkpoint, if set, is the file that keeps the progress. With Resume, training goes on from it.
+	Checkpoint string
+	Resume     bool
 
 	// BurnIn is the number of sweeps before Gibbs starts to average. If negative, it is two fifths of them.
 	BurnIn int
@@ -64,8 +64,10 @@ type Options struct {
 	Metropolis bool
 
 	// These are optional, and never called at once, except Derived with itself.
-	Derived  func()            // an example's forest is ready
-	Skipped  func(example int) // it has no derivation
+	Derived func()            // an example's forest is ready
+	Skipped func(example int) // it has no derivation
+	// TooLarge, if set, is told of an example that passes a limit, which is then skipped.
+	TooLarge func(example int, err error)
 	Iterated func(Step)
 	Warn     func(error)
 
@@ -111,6 +113,12 @@ func (o Options) CheckStages(stages int) error {
 		return fmt.Errorf("the prior takes one value, or one for each machine, and there are %s for %s", diag.Plural(len(o.Priors), "value"), diag.Plural(stages, "machine"))
 	}
 	return nil
+}
+
+func (o Options) warn(warning error) {
+	if o.Warn != nil {
+		o.Warn(warning)
+	}
 }
 
 func all(values []float64, test func(float64) bool) bool {

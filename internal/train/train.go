@@ -49,6 +49,13 @@ type run struct {
 	logProb    float64
 }
 
+// journal is where a run starts from, and where it tells of each iteration.
+type journal struct {
+	from   progress
+	report func(iteration int, logProb float64)
+	offer  func(now func() progress)
+}
+
 type trainer struct {
 	Options
 	m         *ir.Machine
@@ -56,6 +63,7 @@ type trainer struct {
 	dirichlet *dirichlet // for the Bayesian methods
 	initial   []weight.W
 	items     []item
+	saved     *checkpoints
 
 	// Runs end in any order, but are reported in theirs.
 	mutex    sync.Mutex
@@ -70,12 +78,16 @@ type trainer struct {
 // Train builds each example's forest once, and then iterates in time linear in
 // their size. The result does not depend on the number of threads.
 func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Options) (Outcome, error) {
-	return fit(ctx, m, o, func(initial *ir.Machine) ([]item, error) { return deriveAll(ctx, initial, examples, o) })
+	saved, err := openCheckpoints(m, examples, o)
+	if err != nil {
+		return Outcome{}, err
+	}
+	return fit(ctx, m, o, saved, func(initial *ir.Machine) ([]item, error) { return deriveAll(ctx, initial, examples, o) })
 }
 
 // OnForests trains from even weights, on forests whose labels are m's rules.
 func OnForests(ctx context.Context, m *ir.Machine, o Options, each func(add func(*forest.Forest)) error) (Outcome, error) {
-	return fit(ctx, m.WithWeights(flat.Filled(nil, len(m.Rules), weight.One)), o, func(*ir.Machine) (items []item, err error) {
+	return fit(ctx, m.WithWeights(flat.Filled(nil, len(m.Rules), weight.One)), o, nil, func(*ir.Machine) (items []item, err error) {
 		err = each(func(f *forest.Forest) {
 			if !f.Empty() {
 				items = append(items, item{len(items), 1, forest.Pack(f)})
@@ -85,12 +97,12 @@ func OnForests(ctx context.Context, m *ir.Machine, o Options, each func(add func
 	})
 }
 
-func fit(ctx context.Context, m *ir.Machine, o Options, derive func(initial *ir.Machine) ([]item, error)) (Outcome, error) {
+func fit(ctx context.Context, m *ir.Machine, o Options, saved *checkpoints, derive func(initial *ir.Machine) ([]item, error)) (Outcome, error) {
 	err := cmp.Or(o.Check(), o.CheckStages(len(m.AllStages())))
 	if err != nil {
 		return Outcome{}, err
 	}
-	t := &trainer{Options: o, m: m, groups: newGroups(m, o.Normalize), held: map[int][]Step{}, ended: map[int]bool{}, chosen: -1}
+	t := &trainer{Options: o, saved: saved, m: m, groups: newGroups(m, o.Normalize), held: map[int][]Step{}, ended: map[int]bool{}, chosen: -1}
 	if t.initial = t.newNormalizer().initial(m.Parameters()); o.Method.isBayesian() {
 		if t.dirichlet, err = newDirichlet(m, t.groups, t.initial, o); err != nil {
 			return Outcome{}, err
@@ -118,19 +130,26 @@ func fit(ctx context.Context, m *ir.Machine, o Options, derive func(initial *ir.
 }
 
 func (t *trainer) run(ctx context.Context, restart, threads int) (run, error) {
+	from := t.saved.of(restart)
+	if from.Ended && from.Weights == nil {
+		return run{nil, from.Iteration, from.LogProb}, nil
+	} else if from.Ended {
+		return run{from.weights(), from.Iteration, from.LogProb}, nil
+	}
 	n, e, weights := t.newNormalizer(), newEstimator(t.m, t.items, threads), t.initial
-	rng := rand.New(rand.NewPCG(t.Seed, uint64(restart)))
+	source := rand.NewPCG(t.Seed, uint64(restart))
+	rng := rand.New(source)
 	if restart > 0 && (t.Method != Gibbs || t.StartEM > 0) {
 		weights = n.randomized(weights, rng)
 	}
-	report := func(iteration int, logProb float64) { t.report(Step{restart, iteration, logProb}) }
+	j := journal{from, func(iteration int, logProb float64) { t.report(Step{restart, iteration, logProb}) }, func(now func() progress) { t.saved.offer(restart, now) }}
 	switch t.Method {
 	case VB:
-		return e.iterate(ctx, weights, t.Options, t.dirichlet.variational, report)
+		return e.iterate(ctx, weights, t.Options, t.dirichlet.variational, j)
 	case Gibbs:
-		return t.sample(ctx, e, n, weights, rng, report)
+		return t.sample(ctx, e, n, weights, source, j)
 	}
-	return e.iterate(ctx, weights, t.Options, n.updater(t.prior), report)
+	return e.iterate(ctx, weights, t.Options, n.updater(t.prior), j)
 }
 
 func (t *trainer) newNormalizer() *normalizer {
@@ -162,6 +181,7 @@ func (t *trainer) end(restart int, r run) {
 	if t.chosen < 0 || r.logProb > t.best.logProb || r.logProb == t.best.logProb && restart < t.chosen {
 		t.best, t.chosen = r, restart
 	}
+	t.saved.end(restart, r, t.chosen)
 	for t.ended[restart] = true; t.ended[t.reported]; {
 		t.reported++
 		for _, step := range t.held[t.reported] {

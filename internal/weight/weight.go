@@ -83,6 +83,11 @@ func (a W) Float() float64 {
 	return math.Ldexp(a.mant, int(min(max(a.exp, -8), 8))*stepBits)
 }
 
+// IsSound reports whether bytes from outside are a weight.
+func (a W) IsSound() bool {
+	return a == Zero || a.mant >= mantMin && a.mant < mantMax && a.exp >= -maxExp && a.exp <= maxExp
+}
+
 // IsZero reports whether a is 0.
 func (a W) IsZero() bool { return a.mant == 0 }
 

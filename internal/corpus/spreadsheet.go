@@ -1,0 +1,137 @@
+package corpus
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/term"
+	"github.com/tgl-lang/tgl/internal/textio"
+)
+
+// This file undoes what a spreadsheet does to a file of columns.
+
+// unquoted returns the text of a cell that is in quotes, with its own quotes doubled.
+func unquoted(cell string) (text string, ok bool) {
+	if cell = term.Trim(cell); len(cell) < 2 || cell[0] != '"' || cell[len(cell)-1] != '"' {
+		return "", false
+	}
+	inner := cell[1 : len(cell)-1]
+	return strings.ReplaceAll(inner, `""`, `"`), !strings.Contains(strings.ReplaceAll(inner, `""`, ""), `"`)
+}
+
+// quotesCells reports whether some lines were quoted cell by cell. Quotes that are words stand apart, as in " a b ",
+// and those round one word are Tiburon's, so neither shows it. A quoted count does. And no cell may belie it.
+func quotesCells(lines []string, columns int) (shown bool) {
+	for _, line := range lines {
+		for i, cell := range strings.Split(line, "\t") {
+			text, ok := unquoted(cell)
+			if !ok && strings.HasPrefix(term.Trim(cell), `"`) {
+				return false
+			}
+			shown = shown || ok && text == term.Trim(text) && (i == columns || strings.ContainsAny(text, ` "`))
+		}
+	}
+	return shown
+}
+
+func withoutQuotes(cell diag.Span) diag.Span {
+	text, ok := unquoted(cell.Text())
+	if !ok {
+		return cell
+	}
+	return (&diag.Source{Name: cell.Source.Name, Text: text, LinesBefore: cell.Source.LinesBefore}).Span(0, len(text))
+}
+
+var headings = strings.Fields("source target src tgt trg input output in out tree string sentence words text value translation count counts weight freq frequency n")
+
+// isHeader reports whether a first row has only usual headings, or a heading above counts.
+func isHeader(first, second []string, columns int) bool {
+	if len(first) > columns && len(second) > columns {
+		_, isCount := parseCount(strings.ReplaceAll(first[columns], ",", "."))
+		if _, counted := parseCount(strings.ReplaceAll(second[columns], ",", ".")); counted && !isCount && strings.ContainsFunc(first[columns], isLetter) {
+			return true
+		}
+	}
+	return len(first) > 1 && !slices.ContainsFunc(first, func(cell string) bool { return !slices.Contains(headings, strings.ToLower(term.Trim(cell))) }) && first[0] != first[1]
+}
+
+func isLetter(r rune) bool { return r >= 'A' }
+
+// sheet is how a file's lines are cut into cells.
+type sheet struct {
+	columns int
+	quoted  bool
+}
+
+func (s sheet) cells(line textio.Line) []diag.Span {
+	cells := splitCells(line)
+	for i := 0; s.quoted && i < len(cells); i++ {
+		cells[i] = withoutQuotes(cells[i])
+	}
+	for len(cells) > s.columns && term.Trim(cells[len(cells)-1].Text()) == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+func (s sheet) texts(line textio.Line) (texts []string) {
+	for _, cell := range s.cells(line) {
+		texts = append(texts, cell.Text())
+	}
+	return texts
+}
+
+// openSheet passes over a header row. It warns of each guess.
+func (f *File) openSheet(columns int, o Options) sheet {
+	s := sheet{columns, !o.Quoted && quotesCells(f.sample(), columns)}
+	if s.quoted {
+		o.warn(fmt.Errorf("%s has cells in quotes, as a spreadsheet saves them; those quotes are dropped", f.lines.Name))
+	}
+	var rows [2][]string
+	for i, line := range f.lines.Sample(sampleSize) {
+		if i < len(rows) {
+			rows[i] = s.texts(line)
+		}
+	}
+	if isHeader(rows[0], rows[1], columns) {
+		o.warn(fmt.Errorf("%s:1: this is taken for a header row, and skipped", f.lines.Name))
+		f.lines.Next()
+	}
+	return s
+}
+
+// readCount takes a decimal comma, unless it could group thousands.
+func readCount(cell diag.Span) (float64, error) {
+	text := term.Trim(cell.Text())
+	whole, fraction, hasComma := strings.Cut(text, ",")
+	if hasComma {
+		text = whole + "." + fraction
+	}
+	count, ok := parseCount(text)
+	switch {
+	case !ok:
+		return 0, diag.Errorf(cell, "a count is a number such as 3 or 0.5, and not negative")
+	case hasComma && len(fraction) == 3 && len(whole) <= 3 && count >= 1:
+		return 0, diag.Errorf(cell, "this comma could be a decimal comma, or group thousands").WithHint("write %s or %s", text, whole+fraction)
+	}
+	return count, nil
+}
+
+// checkSeparator refuses a file with no tab whose lines all have another separator where a tab is due.
+func checkSeparator(name string, lines []string, source term.Kind) error {
+	for _, separator := range []string{";", ","} {
+		separates := func(line string) bool {
+			at := strings.LastIndex(line, separator)
+			_, counted := parseCount(strings.Trim(line[at+1:], `"`))
+			afterTree := source == term.IsTree && strings.Contains(strings.ReplaceAll(line, `"`, ""), ")"+separator)
+			return at > 0 && (textio.Extension(name) == ".csv" && (source != term.Absent || counted) || afterTree)
+		}
+		if rows := slices.DeleteFunc(slices.Clone(lines[min(1, len(lines)/2):]), func(line string) bool { return term.Trim(line) == "" }); len(rows) > 0 &&
+			!slices.ContainsFunc(rows, func(line string) bool { return !separates(line) }) {
+			return fmt.Errorf("%s has `%s` between its cells, which can also be a word; save it with tabs between them", name, separator)
+		}
+	}
+	return nil
+}
