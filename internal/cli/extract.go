@@ -5,6 +5,7 @@ import (
 	"errors"
 	"iter"
 	"slices"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
@@ -48,13 +49,20 @@ func (a *app) extractCommand() *cobra.Command {
 		space := spill.NewSpace(a.memory)
 		defer space.Close()
 		x := extract.New(o, space, a.threads)
-		x.Warn = a.warn
+		var skipped atomic.Bool
+		x.Warn = func(warning error) {
+			skipped.Store(true)
+			a.warn(warning)
+		}
 		if err := a.readAligned(paths, x); err != nil {
 			return err
 		}
 		m, err := x.Finish(a.ctx)
 		if err != nil {
 			return err
+		}
+		if m.Written == 0 && (a.failed || skipped.Load()) {
+			return errors.New("no pair gave a rule, so nothing was written")
 		}
 		return a.save(m, out)
 	})

@@ -30,6 +30,9 @@ func (a *app) perplexityCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if len(sentences) == 0 {
+				return fmt.Errorf("%s has no sentence", textio.DisplayName(input))
+			}
 			var t lm.Tally
 			for _, words := range sentences {
 				t.Add(model, words)

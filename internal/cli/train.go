@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -45,6 +46,9 @@ Iteration 0 is under the normalized initial weights.`,
 			if o.Checkpoint == textio.Standard || o.Resume && o.Checkpoint == "" {
 				return usagef("a checkpoint is a file: name one with -o or --checkpoint")
 			}
+			if o.Checkpoint != "" && samePath(o.Checkpoint, out.path) {
+				return usagef("the checkpoint is removed at the end, so it cannot be the output")
+			}
 			if o.Checkpoint != "" {
 				if err := textio.CheckWritable(o.Checkpoint); err != nil {
 					return err
@@ -74,6 +78,15 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.StringVar(&o.Checkpoint, "checkpoint", "", "the file that keeps the progress until training ends (default: OUT.checkpoint)")
 	flags.BoolVar(&o.Resume, "resume", false, "go on from the checkpoint of the same command")
 	return cmd
+}
+
+func samePath(a, b string) bool {
+	resolved := func(path string) string {
+		path, _ = filepath.Abs(path) // a failure leaves it empty
+		folder, _ := filepath.EvalSymlinks(filepath.Dir(path))
+		return filepath.Join(folder, filepath.Base(path))
+	}
+	return resolved(a) == resolved(b)
 }
 
 func (a *app) train(specs []string, data *dataFlags, o train.Options, out output) error {

@@ -28,7 +28,7 @@ func (a *app) tuneCommand() *cobra.Command {
 			if len(references) == 0 {
 				return usagef("name the references with --references")
 			}
-			o.Search, o.Seed, o.Threads = search.Options, a.seed, a.threads
+			o.Search, o.Seed, o.Threads, o.Warn = search.Options, a.seed, a.threads, a.warn
 			inputs := slices.Concat(args, references, []string{input, search.model, search.weights})
 			if err := cmp.Or(asUsage(o.Check(), checkStandardInput(inputs...), a.corpusOptions(notation).Check()), textio.CheckWritable(output)); err != nil {
 				return err

@@ -71,7 +71,7 @@ func (f *File) readTargetsAlone(target term.Kind, o Options) {
 }
 
 func (f *File) readColumns(holds []term.Kind, o Options) {
-	columns, sheet := make([]column, len(holds)), f.openSheet(len(holds), o)
+	columns, sheet := make([]column, len(holds)), f.openSheet(holds, o)
 	for i := range columns {
 		var sample []string
 		for _, line := range f.lines.Sample(sampleSize) {

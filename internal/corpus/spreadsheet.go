@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -22,18 +23,19 @@ func unquoted(cell string) (text string, ok bool) {
 }
 
 // quotesCells reports whether some lines were quoted cell by cell. Quotes that are words stand apart, as in " a b ",
-// and those round one word are Tiburon's, so neither shows it. A quoted count does. And no cell may belie it.
-func quotesCells(lines []string, columns int) (shown bool) {
-	for _, line := range lines {
+// and those round one word are Tiburon's, so neither shows it. A quoted count does. It also returns the first line that belies it, or -1.
+func quotesCells(lines []string, columns int) (shown bool, belied int) {
+	belied = -1
+	for number, line := range lines {
 		for i, cell := range strings.Split(line, "\t") {
 			text, ok := unquoted(cell)
-			if !ok && strings.HasPrefix(term.Trim(cell), `"`) {
-				return false
+			if !ok && strings.HasPrefix(term.Trim(cell), `"`) && belied < 0 {
+				belied = number
 			}
 			shown = shown || ok && text == term.Trim(text) && (i == columns || strings.ContainsAny(text, ` "`))
 		}
 	}
-	return shown
+	return shown, belied
 }
 
 func withoutQuotes(cell diag.Span) diag.Span {
@@ -46,18 +48,19 @@ func withoutQuotes(cell diag.Span) diag.Span {
 
 var headings = strings.Fields("source target src tgt trg input output in out tree string sentence words text value translation count counts weight freq frequency n")
 
-// isHeader reports whether a first row has only usual headings, or a heading above counts.
-func isHeader(first, second []string, columns int) bool {
+// isHeader reports whether a first row has only usual headings, or a heading above counts or above trees in brackets.
+func isHeader(first, second []string, columns int, isTree bool) bool {
 	if len(first) > columns && len(second) > columns {
 		_, isCount := parseCount(strings.ReplaceAll(first[columns], ",", "."))
-		if _, counted := parseCount(strings.ReplaceAll(second[columns], ",", ".")); counted && !isCount && strings.ContainsFunc(first[columns], isLetter) {
+		if _, counted := parseCount(strings.ReplaceAll(second[columns], ",", ".")); counted && !isCount && !strings.ContainsAny(first[columns], "0123456789") {
 			return true
 		}
 	}
+	if len(first) > 1 && len(second) > 1 && strings.HasPrefix(second[0], "(") && unicode.IsUpper([]rune(first[0] + " ")[0]) && !strings.ContainsAny(first[0], `("`) && isTree {
+		return true
+	}
 	return len(first) > 1 && !slices.ContainsFunc(first, func(cell string) bool { return !slices.Contains(headings, strings.ToLower(term.Trim(cell))) }) && first[0] != first[1]
 }
-
-func isLetter(r rune) bool { return r >= 'A' }
 
 // sheet is how a file's lines are cut into cells.
 type sheet struct {
@@ -84,9 +87,13 @@ func (s sheet) texts(line textio.Line) (texts []string) {
 }
 
 // openSheet passes over a header row. It warns of each guess.
-func (f *File) openSheet(columns int, o Options) sheet {
-	s := sheet{columns, !o.Quoted && quotesCells(f.sample(), columns)}
-	if s.quoted {
+func (f *File) openSheet(holds []term.Kind, o Options) sheet {
+	columns := len(holds)
+	shown, belied := quotesCells(f.sample(), columns)
+	s := sheet{columns, !o.Quoted && shown && belied < 0}
+	if !o.Quoted && shown && belied >= 0 {
+		o.warn(fmt.Errorf("%s:%d: a quote here does not close with its cell, as when a cell has a line break, so all quotes are taken as parts of words", f.lines.Name, belied+1))
+	} else if s.quoted {
 		o.warn(fmt.Errorf("%s has cells in quotes, as a spreadsheet saves them; those quotes are dropped", f.lines.Name))
 	}
 	var rows [2][]string
@@ -95,7 +102,7 @@ func (f *File) openSheet(columns int, o Options) sheet {
 			rows[i] = s.texts(line)
 		}
 	}
-	if isHeader(rows[0], rows[1], columns) {
+	if isHeader(rows[0], rows[1], columns, holds[0] == term.IsTree) {
 		o.warn(fmt.Errorf("%s:1: this is taken for a header row, and skipped", f.lines.Name))
 		f.lines.Next()
 	}

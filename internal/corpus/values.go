@@ -102,10 +102,13 @@ func isComment(line string) bool {
 	return marked && !strings.Contains(first, "(") && (strings.HasPrefix(first, "*x*") || len(first) > 2 && strings.Trim(first, "#%;/-=*") == "" || term.Trim(rest) != "" && term.Trim(rest)[0] != '(')
 }
 
-// spansLines reports whether some tree goes on in an indented line.
-func spansLines(sample []string) bool {
+// isSpread reports whether some tree goes on in an indented line, or a blank line parts a tree from the next one's comment.
+func isSpread(sample []string) bool {
 	for i := 1; i < len(sample); i++ {
 		if continues(sample[i-1]) && term.Trim(sample[i]) != "" && term.IsSpace(sample[i][0]) && !term.IsSpace(sample[i-1][0]) {
+			return true
+		}
+		if i > 1 && isComment(sample[i]) && term.Trim(sample[i-1]) == "" && strings.HasPrefix(sample[i-2], "(") {
 			return true
 		}
 	}
@@ -233,7 +236,7 @@ func (f *File) readValues(holds term.Kind, o Options) {
 		return
 	}
 	c := newColumn(holds, o, f.sample())
-	spread := c.trees && spansLines(f.sample())
+	spread := c.trees && isSpread(f.sample())
 	f.next = func() (Record, bool) {
 		line, ok := f.lines.Next()
 		// Where trees take several lines, blank lines only set them apart. So they do after a header.

@@ -14,9 +14,9 @@ import (
 // as many prefixes as it pops hypotheses, so the time is cubic in the words whatever the rules' length.
 type chart struct {
 	*Worker
-	trie      *ruleTrie
-	words     []string
-	desperate bool
+	trie    *ruleTrie
+	words   []string
+	lenient leniency
 
 	spans    []span
 	nodeAt   flat.Pairs // by span and category: a node + 1
@@ -42,12 +42,12 @@ func (c *chart) number(from, to int) int32 { return int32(from*(len(c.words)+1) 
 
 func (c *chart) span(from, to int) *span { return &c.spans[c.number(from, to)] }
 
-func (w *Worker) searchWords(words []string, desperate bool) (int32, error) {
+func (w *Worker) searchWords(words []string, lenient leniency) (int32, error) {
 	if len(words) > maxWords {
 		return noNode, limit.Hypotheses
 	}
 	c := &w.chart
-	c.Worker, c.trie, c.words, c.desperate = w, w.trie(), words, desperate
+	c.Worker, c.trie, c.words, c.lenient = w, w.trie(), words, lenient
 	c.spans, c.heads, c.prefixes = flat.Zeroed(c.spans, (len(words)+1)*(len(words)+1)), c.heads[:0], append(c.prefixes[:0], prefix{nodeOf: noNode})
 	c.nodeAt.Reset()
 	for length := range len(words) + 1 {
@@ -91,7 +91,7 @@ func (c *chart) fillSpan() error {
 	if len(c.prefixes) > limit.Hypotheses.Value {
 		return limit.Hypotheses
 	}
-	if isUnknown := word < 0 || !c.trie.isWord[word]; c.PassThrough && c.to == c.from+1 && (isUnknown || c.desperate && len(c.heap) == 0) {
+	if isUnknown := word < 0 || !c.trie.isWord[word]; c.PassThrough && c.to == c.from+1 && (isUnknown || c.lenient == desperate && len(c.heap) == 0) {
 		c.passThrough()
 	}
 	return cmp.Or(c.fill(c.popLimit, c.found), c.ctx.Err())
@@ -176,7 +176,7 @@ func (c *chart) passThrough() {
 // searchStarts returns the node of the start states over all the words.
 func (c *chart) searchStarts() (root int32, err error) {
 	glued := int32(noNode)
-	if (c.Glue || c.desperate) && (c.m.Kind == ir.SCFG || c.m.Kind == ir.Transducer) {
+	if (c.Glue || c.lenient >= gluing) && (c.m.Kind == ir.SCFG || c.m.Kind == ir.Transducer) {
 		if glued, err = c.glue(); err != nil {
 			return noNode, err
 		}

@@ -106,9 +106,9 @@ func (d *Decoder) NewWorker() *Worker {
 // Decode returns the k best derivations that the search finds, in order. With unique, their outputs differ.
 func (w *Worker) Decode(ctx context.Context, input Input, k int, unique bool) ([]Result, error) {
 	w.rules.makeRoom()
-	root, err := w.searchAll(ctx, input, false)
-	if err == nil && root == noNode && w.PassThrough && w.exact == nil {
-		root, err = w.searchAll(ctx, input, true)
+	root, err := w.searchAll(ctx, input, strict)
+	for next := gluing; next <= desperate && err == nil && root == noNode && w.PassThrough && w.exact == nil; next++ {
+		root, err = w.searchAll(ctx, input, next)
 	}
 	if err != nil || root == noNode {
 		return nil, err
@@ -116,16 +116,25 @@ func (w *Worker) Decode(ctx context.Context, input Input, k int, unique bool) ([
 	return w.best(root, k, unique)
 }
 
-// searchAll returns the node of the whole outputs. When desperate, it passes through more.
-func (w *Worker) searchAll(ctx context.Context, input Input, desperate bool) (int32, error) {
+// leniency is how much is passed through. Each is tried only where the one before finds nothing.
+type leniency uint8
+
+const (
+	strict    leniency = iota // only what no rule has
+	gluing                    // and the pieces of a string are joined
+	desperate                 // also what the rules have, but not for this place
+)
+
+// searchAll returns the node of the whole outputs.
+func (w *Worker) searchAll(ctx context.Context, input Input, lenient leniency) (int32, error) {
 	w.search.reset(ctx)
 	w.exact, w.extra = nil, nil
 	switch m := w.m; {
 	case m.Kind == ir.Cascade || m.IsGrammar():
 	case w.in == ir.Source && m.HasPatterns(ir.Source) && w.matcher.input.load(m, input):
-		return w.searchTree(desperate)
+		return w.searchTree(lenient)
 	case input.Kind == term.IsString && w.trie() != nil:
-		return w.searchWords(input.Words, desperate)
+		return w.searchWords(input.Words, lenient)
 	}
 	return w.searchExact(input)
 }

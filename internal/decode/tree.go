@@ -14,11 +14,11 @@ import (
 // An auxiliary tree is a context whose output is two runs, so adjoining composes no rules.
 type treeSearch struct {
 	*Worker
-	desperate bool
-	numbers   map[place]int32
-	places    []place
-	bundles   []bundle
-	kids      []int32
+	lenient leniency
+	numbers map[place]int32
+	places  []place
+	bundles []bundle
+	kids    []int32
 }
 
 // place is a state at a node of the input. An auxiliary category also has the node at its foot.
@@ -36,11 +36,11 @@ const (
 	skipLabel, rootLabel = -2, -3
 )
 
-func (w *Worker) searchTree(desperate bool) (int32, error) {
+func (w *Worker) searchTree(lenient leniency) (int32, error) {
 	if err := w.matcher.reset(w.m); err != nil {
 		return noNode, err
 	}
-	t, b := treeSearch{Worker: w, desperate: desperate, numbers: map[place]int32{}}, &w.builder
+	t, b := treeSearch{Worker: w, lenient: lenient, numbers: map[place]int32{}}, &w.builder
 	b.Reset()
 	top := b.NewNode()
 	b.Begin(top)
@@ -107,7 +107,7 @@ func (t *treeSearch) expand(p place) error {
 			}
 		}
 	}
-	if t.PassThrough && p.foot == noNode && !ownMatch && (t.desperate || !anyMatch && p.state != ir.Root) {
+	if t.PassThrough && p.foot == noNode && !ownMatch && (t.lenient == desperate || !anyMatch && p.state != ir.Root) {
 		t.passThrough(p)
 	}
 	if t.matcher.steps > limit.Hypotheses.Value || len(t.bundles) > limit.Hypotheses.Value/4 {

@@ -78,6 +78,9 @@ func (ws Weights) Doubts(m *ir.Machine, hasModel bool) (doubts []error) {
 	if len(unused) > 0 {
 		doubts = append(doubts, fmt.Errorf("no rule has %s that the weights name: %s", diag.Plural(len(unused), "feature"), strings.Join(unused[:min(len(unused), 8)], " ")))
 	}
+	if own := featuresOf(m); ws == nil && hasModel && len(own) > 0 && !slices.Contains(own, ir.ForwardFeature) {
+		doubts = append(doubts, fmt.Errorf("no weights were given, so the rules' features, such as `%s`, count for nothing", own[0]))
+	}
 	if _, named := ws[modelFeature]; ws != nil && hasModel && !named {
 		doubts = append(doubts, fmt.Errorf("the weights do not name `%s`, so the language model counts for nothing", modelFeature))
 	} else if !hasModel && ws[modelFeature] != 0 {

@@ -29,15 +29,24 @@ func newTravatarReader(t *tableReader, file string) *travatarReader {
 	return r
 }
 
-// finish takes the table for right-binarized, unless it plainly is not.
+// finish takes the table for right-binarized, unless its nodes show that it is not.
 func (r *travatarReader) finish() {
+	primed, anyPrimed := make([]ir.Symbol, r.Symbols.Len()), false
+	for label := range primed {
+		primed[label] = r.Symbols.Lookup(term.Primed(r.Symbols.Text(ir.Symbol(label))))
+	}
 	r.Binarized = term.ToRight
-	for i := 0; r.wide && i < len(r.Templates.Data); i++ {
-		if t := r.Templates.Data[i]; t.Arity == 2 && strings.HasSuffix(r.Symbols.Text(t.Symbol), "'") {
+	for i, t := range r.Templates.Data {
+		if t.Arity != 2 {
+			continue
+		}
+		if first := r.Templates.Data[i+1]; first.Symbol == primed[t.Symbol] && (first.Arity == 2 || first.IsHole()) {
+			r.Binarized = term.ToLeft
 			return
 		}
+		anyPrimed = anyPrimed || primed[t.Symbol] == t.Symbol
 	}
-	if r.wide {
+	if r.wide && !anyPrimed {
 		r.Binarized = term.AsGiven
 	}
 }

@@ -137,7 +137,7 @@ func (c *call) search() Value {
 
 func runTune(c *call) Value {
 	m := c.machine()
-	o := tune.Options{Search: c.searchOptions(), Method: c.text(3), Iterations: c.int(4), K: c.int(5), Seed: c.seed(), Threads: c.Threads}
+	o := tune.Options{Search: c.searchOptions(), Method: c.text(3), Iterations: c.int(4), K: c.int(5), Seed: c.seed(), Threads: c.Threads, Warn: c.warn}
 	o.Search.Backward = c.flag(6)
 	c.check(o.Check())
 	var inputs []decode.Input

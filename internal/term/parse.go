@@ -158,6 +158,8 @@ func (s *Scanner) penn(depth int) (*Tree, error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case label != "" && len(children) == 0 && IsSpace(s.Source.Text[s.At-2]):
+		return nil, s.Errorf(open, "this node has no word").WithHint(`a bracket that is a word is written \) or -RRB-`)
 	case label != "" || len(children) == 0:
 		return &Tree{label, children}, nil
 	case depth == 0 && len(children) == 1:

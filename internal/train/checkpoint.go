@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -22,7 +21,10 @@ import (
 )
 
 // A checkpoint is checkpointMagic, the SHA-256 of what follows, and a saved in Go's gob encoding.
-const checkpointMagic = "tgl checkpoint 1\n"
+const (
+	checkpointName  = "tgl checkpoint "
+	checkpointMagic = checkpointName + "1\n"
+)
 
 type saved struct {
 	Job  [sha256.Size]byte
@@ -79,15 +81,17 @@ func openCheckpoints(m *ir.Machine, examples []term.Example, o Options) (*checkp
 		return nil, nil
 	}
 	c := &checkpoints{path: o.Checkpoint, warn: o.warn, saved: saved{jobOf(m, examples, o), map[int]progress{}}, due: map[int]time.Time{}}
-	if !o.Resume {
-		return c, nil
-	}
 	data, err := os.ReadFile(c.path)
-	if errors.Is(err, fs.ErrNotExist) {
+	switch missing := errors.Is(err, fs.ErrNotExist); {
+	case missing && o.Resume:
 		o.warn(fmt.Errorf("there is no checkpoint at %s, so training starts from the beginning", c.path))
 		return c, nil
-	} else if err != nil {
+	case err != nil && !missing:
 		return nil, err
+	case len(data) > 0 && !bytes.HasPrefix(data, []byte(checkpointName)):
+		return nil, fmt.Errorf("%s is not a checkpoint, and would be lost; name another file with --checkpoint", c.path)
+	case !o.Resume:
+		return c, nil
 	}
 	earlier, err := decodeCheckpoint(data)
 	switch {
@@ -103,10 +107,8 @@ func openCheckpoints(m *ir.Machine, examples []term.Example, o Options) (*checkp
 func decodeCheckpoint(data []byte) (s saved, err error) {
 	rest, known := bytes.CutPrefix(data, []byte(checkpointMagic))
 	switch {
-	case !known && strings.HasPrefix(string(data), strings.TrimSuffix(checkpointMagic, "1\n")):
-		return s, errors.New("it is from a newer tgl, or damaged")
 	case !known:
-		return s, errors.New("it is not a checkpoint")
+		return s, errors.New("it is from a newer tgl, or damaged")
 	case len(rest) < sha256.Size || sha256.Sum256(rest[sha256.Size:]) != [sha256.Size]byte(rest):
 		return s, errors.New("it is damaged")
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/decode"
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
 )
 
@@ -20,6 +21,7 @@ type pool struct {
 	seen       []flat.Table[float64]
 	names      flat.Strings
 	threads    int
+	warn       func(error)
 }
 
 type hypothesis struct {
@@ -50,6 +52,7 @@ func (p *pool) addLists(ctx context.Context, d *decode.Decoder, inputs []decode.
 		stats    bleu.Stats
 	}
 	workers, lists := make([]*decode.Worker, threads), make([][]entry, len(inputs))
+	skipped := make([]error, len(inputs))
 	p.threads = threads
 	err := parallel.For(ctx, threads, len(inputs), func(thread, i int) (err error) {
 		if workers[thread] == nil {
@@ -57,7 +60,9 @@ func (p *pool) addLists(ctx context.Context, d *decode.Decoder, inputs []decode.
 		}
 		var results []decode.Result
 		if inputs[i].IsGiven() {
-			if results, err = workers[thread].Decode(ctx, inputs[i], k, true); err != nil {
+			if results, err = workers[thread].Decode(ctx, inputs[i], k, true); limit.IsPassed(err) {
+				skipped[i] = fmt.Errorf("input %d counts as an empty output: %w", i+1, err)
+			} else if err != nil {
 				return fmt.Errorf("input %d: %w", i+1, err)
 			}
 		}
@@ -75,7 +80,9 @@ func (p *pool) addLists(ctx context.Context, d *decode.Decoder, inputs []decode.
 	var sum bleu.Stats
 	_, weighs := d.Weights[ir.LogWeightFeature]
 	for i, list := range lists {
-		sum.Add(&list[0].stats, 1)
+		if sum.Add(&list[0].stats, 1); skipped[i] != nil && len(p.lists[i]) == 0 && p.warn != nil {
+			p.warn(skipped[i])
+		}
 		for _, e := range list {
 			p.add(i, slices.DeleteFunc(e.features, func(f decode.Feature) bool { return f.Name == ir.LogWeightFeature && !weighs }), e.stats)
 		}

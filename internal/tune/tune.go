@@ -27,6 +27,7 @@ type Options struct {
 	Threads    int
 	// Decoded, if set, is told the BLEU of each round's best outputs. Round 0 has the first weights.
 	Decoded func(round int, score float64)
+	Warn    func(error) // optional
 }
 
 // Defaults are the options that the command and the builtin start from.
@@ -62,6 +63,7 @@ func Tune(ctx context.Context, m *ir.Machine, inputs []decode.Input, sets [][][]
 		return Outcome{}, errors.New("there is nothing to tune on")
 	}
 	p, rng := newPool(references), rand.New(rand.NewPCG(o.Seed, 0))
+	p.warn = o.Warn
 	first := Outcome{Weights: o.Search.Weights.Completed(m)}
 	if _, weighs := first.Weights[ir.LogWeightFeature]; !weighs && m.Kind.Adjoins() {
 		first.Weights[ir.LogWeightFeature] = 0 // there it says more than any other feature does
