@@ -170,7 +170,7 @@ func (a *app) convertAll(path string, out output) error {
 
 func (a *app) convertData(specs []string, data *dataFlags, out output) error {
 	layout := corpus.Layout(cmp.Or(out.format, string(corpus.Pairs)))
-	if err := asUsage(corpus.Options{Layout: layout}.Check(), data.check(specs)); err != nil {
+	if err := cmp.Or(asUsage(corpus.Options{Layout: layout}.Check(), data.check(specs)), textio.CheckWritable(out.path)); err != nil {
 		return err
 	}
 	m, err := a.load(specs...)

@@ -98,7 +98,7 @@ func (f *File) readColumns(holds []term.Kind, o Options) {
 		case len(cells) > len(holds)+1:
 			record.Err = diag.Errorf(cells[len(holds)+1], "one column too many; the layout is %s", layout)
 		default:
-			record.fill(columns, cells)
+			record.fill(columns, cells, sheet)
 		}
 		return record, true
 	}
@@ -116,14 +116,14 @@ func splitCells(line textio.Line) []diag.Span {
 }
 
 // fill parses a cell per column, and then a count if one is left.
-func (r *Record) fill(columns []column, cells []diag.Span) {
+func (r *Record) fill(columns []column, cells []diag.Span, s sheet) {
 	last := len(columns) - 1
 	if last > 0 {
 		r.set(&r.Source, columns[0], cells[0])
 	}
 	r.set(&r.Target, columns[last], cells[last])
 	if r.Err == nil && len(cells) > len(columns) {
-		r.Count, r.Err = readCount(cells[last+1])
+		r.Count, r.Err = s.readCount(cells[last+1])
 	}
 }
 
@@ -169,7 +169,7 @@ func (f *File) readTiburon(source, target term.Kind, o Options) {
 		for i, line := range own {
 			cells[i], record.Err = withoutComment(line), cmp.Or(record.Err, line.Err)
 		}
-		record.fill(columns, cells)
+		record.fill(columns, cells, sheet{})
 		return record, true
 	}
 }

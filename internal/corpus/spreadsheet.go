@@ -50,22 +50,29 @@ var headings = strings.Fields("source target src tgt trg input output in out tre
 
 // isHeader reports whether a first row has only usual headings, or a heading above counts or above trees in brackets.
 func isHeader(first, second []string, columns int, isTree bool) bool {
+	if len(first) < 2 || isTree && strings.ContainsAny(first[0], `("`) {
+		return false
+	}
 	if len(first) > columns && len(second) > columns {
-		_, isCount := parseCount(strings.ReplaceAll(first[columns], ",", "."))
-		if _, counted := parseCount(strings.ReplaceAll(second[columns], ",", ".")); counted && !isCount && !strings.ContainsAny(first[columns], "0123456789") {
+		heading := strings.ToLower(term.Trim(first[columns]))
+		if _, counted := parseCount(strings.ReplaceAll(second[columns], ",", ".")); counted && !strings.ContainsFunc(heading, unicode.IsNumber) && !slices.Contains(noNumbers, heading) {
 			return true
 		}
 	}
-	if len(first) > 1 && len(second) > 1 && strings.HasPrefix(second[0], "(") && unicode.IsUpper([]rune(first[0] + " ")[0]) && !strings.ContainsAny(first[0], `("`) && isTree {
+	if isTree && len(second) > 1 && strings.HasPrefix(second[0], "(") && strings.IndexFunc(first[0], unicode.IsUpper) == 0 {
 		return true
 	}
-	return len(first) > 1 && !slices.ContainsFunc(first, func(cell string) bool { return !slices.Contains(headings, strings.ToLower(term.Trim(cell))) }) && first[0] != first[1]
+	return first[0] != first[1] && !slices.ContainsFunc(first, func(cell string) bool { return !slices.Contains(headings, strings.ToLower(term.Trim(cell))) })
 }
+
+// noNumbers are what spreadsheets put where a number is missing.
+var noNumbers = []string{"nan", "inf", "-inf", "infinity", "na", "n/a", "#n/a", "null", "none", "-", "#value!", "#ref!"}
 
 // sheet is how a file's lines are cut into cells.
 type sheet struct {
 	columns int
 	quoted  bool
+	commas  bool // some count has a decimal comma
 }
 
 func (s sheet) cells(line textio.Line) []diag.Span {
@@ -90,7 +97,7 @@ func (s sheet) texts(line textio.Line) (texts []string) {
 func (f *File) openSheet(holds []term.Kind, o Options) sheet {
 	columns := len(holds)
 	shown, belied := quotesCells(f.sample(), columns)
-	s := sheet{columns, !o.Quoted && shown && belied < 0}
+	s := sheet{columns: columns, quoted: !o.Quoted && shown && belied < 0}
 	if !o.Quoted && shown && belied >= 0 {
 		o.warn(fmt.Errorf("%s:%d: a quote here does not close with its cell, as when a cell has a line break, so all quotes are taken as parts of words", f.lines.Name, belied+1))
 	} else if s.quoted {
@@ -98,8 +105,9 @@ func (f *File) openSheet(holds []term.Kind, o Options) sheet {
 	}
 	var rows [2][]string
 	for i, line := range f.lines.Sample(sampleSize) {
-		if i < len(rows) {
-			rows[i] = s.texts(line)
+		cells := s.texts(line)
+		if s.commas = s.commas || len(cells) > columns && strings.Contains(cells[columns], ","); i < len(rows) {
+			rows[i] = cells
 		}
 	}
 	if isHeader(rows[0], rows[1], columns, holds[0] == term.IsTree) {
@@ -109,19 +117,16 @@ func (f *File) openSheet(holds []term.Kind, o Options) sheet {
 	return s
 }
 
-// readCount takes a decimal comma, unless it could group thousands.
-func readCount(cell diag.Span) (float64, error) {
-	text := term.Trim(cell.Text())
-	whole, fraction, hasComma := strings.Cut(text, ",")
-	if hasComma {
-		text = whole + "." + fraction
-	}
+// readCount takes a decimal comma. It refuses a comma that could group thousands, and a point that could where commas are decimal.
+func (s sheet) readCount(cell diag.Span) (float64, error) {
+	text := strings.Replace(term.Trim(cell.Text()), ",", ".", 1)
+	whole, fraction, _ := strings.Cut(text, ".")
 	count, ok := parseCount(text)
 	switch {
 	case !ok:
 		return 0, diag.Errorf(cell, "a count is a number such as 3 or 0.5, and not negative")
-	case hasComma && len(fraction) == 3 && len(whole) <= 3 && count >= 1:
-		return 0, diag.Errorf(cell, "this comma could be a decimal comma, or group thousands").WithHint("write %s or %s", text, whole+fraction)
+	case (s.commas || strings.Contains(cell.Text(), ",")) && len(fraction) == 3 && len(whole) <= 3 && count >= 1:
+		return 0, diag.Errorf(cell, "this mark could be decimal, or group thousands").WithHint("write %s0 or %s", text, whole+fraction)
 	}
 	return count, nil
 }
