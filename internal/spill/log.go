@@ -16,7 +16,6 @@ type Log struct {
 	buffer []byte
 	file   *os.File
 	size   int64 // of the file
-	count  int
 	err    error
 }
 
@@ -25,13 +24,10 @@ const fileBuffer = 1 << 18
 // NewLog returns a log that moves to a file past some bytes.
 func (s *Space) NewLog(memory int) *Log { return &Log{space: s, memory: memory} }
 
-// Len counts the records.
-func (l *Log) Len() int { return l.count }
-
 // Add appends a record. A failure to write comes from Each.
 func (l *Log) Add(record []byte) {
 	var room [binary.MaxVarintLen64]byte
-	l.buffer, l.count = flat.Push(flat.Push(l.buffer, binary.AppendUvarint(room[:0], uint64(len(record)))...), record...), l.count+1
+	l.buffer = flat.Push(flat.Push(l.buffer, binary.AppendUvarint(room[:0], uint64(len(record)))...), record...)
 	if len(l.buffer) <= l.memory {
 		return
 	}
