@@ -126,7 +126,7 @@ func ReadWeights(path, encoding string) (Weights, error) {
 func (ws Weights) Write(path string) error {
 	return textio.WriteFile(path, "", func(w *bufio.Writer) error {
 		for _, name := range ws.Names() {
-			if word, _ := term.CutWord(name); word != name || name == "" {
+			if !term.IsOneWord(name) {
 				return fmt.Errorf("a file of weights cannot hold the name %q", name)
 			}
 			fmt.Fprintf(w, "%s=%s\n", name, strconv.FormatFloat(ws[name], 'g', -1, 64))

@@ -131,7 +131,7 @@ func writeHiero(w *bufio.Writer, m *ir.Machine) error {
 
 func appendHieroSides(dst []byte, m *ir.Machine, r ir.RuleID) (_ []byte, err error) {
 	check := func(text string, misread bool) string {
-		if misread || !isOneWord(text) {
+		if misread || !term.IsOneWord(text) {
 			err = fmt.Errorf("the symbol %q would be misread", text)
 		}
 		return text

@@ -158,7 +158,7 @@ func appendFeatureColumn(dst []byte, m *ir.Machine, r ir.RuleID) ([]byte, error)
 	}
 	implied := 0.0
 	for name, value := range m.NamedFeatures(r) {
-		if !isOneWord(name) || name == ir.LogWeightFeature {
+		if !term.IsOneWord(name) || name == ir.LogWeightFeature {
 			return nil, fmt.Errorf("a feature cannot be named %q there", name)
 		}
 		if add(name, value); name == ir.ForwardFeature {
@@ -174,11 +174,6 @@ func appendFeatureColumn(dst []byte, m *ir.Machine, r ir.RuleID) ([]byte, error)
 		add(ir.LogWeightFeature, log)
 	}
 	return dst, nil
-}
-
-func isOneWord(text string) bool {
-	word, _ := term.CutWord(text)
-	return word == text && text != ""
 }
 
 // tableLines returns a line for each rule, from a function that writes the columns before the features.

@@ -171,7 +171,7 @@ func appendTravatarSides(dst []byte, m *ir.Machine, r ir.RuleID) ([]byte, error)
 				dst = fmt.Appendf(dst, "x%d", m.Children(r)[t.Hole()].Reads)
 			case text == "":
 				return nil, errors.New("each variable there has a label")
-			case !isOneWord(text) || t.Arity > 0 && slices.Contains([]string{"(", ")", columnMark}, text):
+			case !term.IsOneWord(text) || t.Arity > 0 && slices.Contains([]string{"(", ")", columnMark}, text):
 				return nil, fmt.Errorf("the symbol %q would be misread", text)
 			case t.IsHole():
 				dst = fmt.Appendf(dst, "x%d:%s", t.Hole(), text)

@@ -99,7 +99,7 @@ func (v Value) String() string { return string(v.Append(nil)) }
 // CheckPlain reports a symbol that Append would write as other words, or across cells or lines.
 func (v Value) CheckPlain() error {
 	for _, word := range v.Words {
-		if first, _ := CutWord(word); first != word || word == "" {
+		if !IsOneWord(word) {
 			return fmt.Errorf("the word %q would be read back as other words", word)
 		}
 	}
@@ -151,4 +151,10 @@ func CutWord(text string) (word, rest string) {
 		to++
 	}
 	return text[from:to], text[to:]
+}
+
+// IsOneWord reports whether a text, written between spaces, is read back as itself.
+func IsOneWord(text string) bool {
+	word, _ := CutWord(text)
+	return word == text && text != ""
 }
