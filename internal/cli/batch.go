@@ -2,14 +2,18 @@ package cli
 
 import (
 	"bufio"
+	"crypto/sha256"
 	"errors"
 	"iter"
+
+	"github.com/spf13/cobra"
 
 	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/decode"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/parallel"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/textio"
 )
 
@@ -21,6 +25,14 @@ type batch struct {
 	unanswered func(dst []byte, r corpus.Record, reason error) []byte
 	// cause is what to add to the warning that there is no derivation.
 	cause func(r corpus.Record) string
+
+	output string
+	// job says what a shard is of, but for its data.
+	job func() part.Job
+}
+
+func registerLinesOutput(cmd *cobra.Command, path *string) {
+	cmd.Flags().StringVarP(path, "output", "o", textio.Standard, "where to write the results")
 }
 
 // worker is the memory of one thread.
@@ -29,16 +41,39 @@ type worker struct {
 	search *decode.Worker
 }
 
-func (a *app) runBatch(file *corpus.File, b batch) error {
-	defer file.Close()
-	if err := a.answerAll(file.All(), b); err != nil {
-		return err
-	}
-	return file.Err()
+// inputs are the examples of a batch, of which a shard gets only its own.
+type inputs interface {
+	All() iter.Seq[corpus.Record]
+	Err() error
+	Digest() [sha256.Size]byte
 }
 
-// answerAll answers examples on all threads, and prints the answers in order as they come.
-func (a *app) answerAll(records iter.Seq[corpus.Record], b batch) error {
+// runBatch writes the answers as lines, or for a shard as the records of a part.
+func (a *app) runBatch(in inputs, b batch) error {
+	if a.shard.IsWhole() {
+		return textio.WriteFile(b.output, "", func(w *bufio.Writer) error {
+			defer w.Flush()
+			return a.answerAll(in, b, func(text []byte) error {
+				_, err := w.Write(text)
+				return err
+			}, func() { w.Flush() })
+		})
+	}
+	return a.writePart(b.output, func(w part.Writer) (part.Job, error) {
+		if err := a.answerAll(in, b, func(text []byte) error {
+			w.Add(text)
+			return nil
+		}, func() {}); err != nil {
+			return part.Job{}, err
+		}
+		job := b.job()
+		job.Data = in.Digest()
+		return job, nil
+	})
+}
+
+// answerAll answers examples on all threads, and writes the answers in order as they come.
+func (a *app) answerAll(in inputs, b batch, write func([]byte) error, flush func()) error {
 	type outcome struct {
 		record corpus.Record
 		text   []byte
@@ -54,17 +89,16 @@ func (a *app) answerAll(records iter.Seq[corpus.Record], b batch) error {
 		}
 		return o
 	}
-	return textio.WriteFile(textio.Standard, "", func(w *bufio.Writer) error {
-		defer w.Flush()
-		return parallel.Stream(a.ctx, len(workers), records, work, func(o outcome) error {
-			if o.err != nil {
-				w.Flush()
-				o.text = b.unanswered(nil, o.record, a.explain(o.record, o.err, b.cause))
-			}
-			_, err := w.Write(o.text)
-			return err
-		}, func() { w.Flush() })
-	})
+	if err := parallel.Stream(a.ctx, len(workers), in.All(), work, func(o outcome) error {
+		if o.err != nil {
+			flush()
+			o.text = b.unanswered(nil, o.record, a.explain(o.record, o.err, b.cause))
+		}
+		return write(o.text)
+	}, flush); err != nil {
+		return err
+	}
+	return in.Err()
 }
 
 // explain tells the user why an example has no answer, and returns the reason in brief.

@@ -43,8 +43,10 @@ type app struct {
 	seed           uint64
 	encoding, from string
 	resources
+	sharing
 	explainer engine.Explainer
 
+	args    []string
 	ctx     context.Context
 	started bool // the flags and arguments were accepted
 	failed  bool // some input was bad, though the rest was done
@@ -64,7 +66,7 @@ func asUsage(errs ...error) error {
 
 // Main runs a command line and returns its exit status.
 func Main(args []string) int {
-	a := &app{ctx: context.Background()}
+	a := &app{args: args, ctx: context.Background()}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	cmd, err := root.ExecuteC()
@@ -119,7 +121,7 @@ or a file in Tiburon's, Carmel's, OpenFst's, Travatar's or Hiero's format. Sever
 	root.AddCommand(
 		&cobra.Command{Use: "repl [FILE...]", Short: "Start the prompt, after loading the files", Example: "  tgl repl model.tgl", RunE: a.prompt},
 		a.runCommand(), a.checkCommand(), a.fmtCommand(), a.compileCommand(), a.infoCommand(), a.convertCommand(),
-		a.bestCommand(), a.sampleCommand(), a.decodeCommand(), a.deriveCommand(), a.scoreCommand(), a.alignCommand(), a.trainCommand(), a.extractCommand(), a.tuneCommand(), a.bleuCommand(), a.perplexityCommand(),
+		a.bestCommand(), a.sampleCommand(), a.decodeCommand(), a.deriveCommand(), a.scoreCommand(), a.alignCommand(), a.trainCommand(), a.extractCommand(), a.tuneCommand(), a.bleuCommand(), a.perplexityCommand(), a.mergeCommand(),
 		&cobra.Command{Use: "version", Short: "Print the version", Example: "  tgl version", Args: cobra.NoArgs, RunE: a.action(a.version)},
 	)
 	root.AddGroup(&cobra.Group{ID: mainGroup, Title: "Commands:"}, &cobra.Group{ID: algebraGroup, Title: "Machines from machines:"})
@@ -136,7 +138,7 @@ func (a *app) checkFlags() error {
 		return usagef("--threads cannot be negative")
 	}
 	_, err := formats.Choose(a.from, "")
-	return asUsage(err, textio.CheckEncoding(a.encoding), a.resources.apply())
+	return asUsage(err, textio.CheckEncoding(a.encoding), a.resources.apply(), a.sharing.check())
 }
 
 // action wraps a command's work, which Ctrl-C or a limit cancels.
@@ -146,7 +148,7 @@ func (a *app) action(work func(args []string) error) func(*cobra.Command, []stri
 			return err
 		}
 		var done func()
-		a.ctx, done = a.supervise()
+		a.ctx, done = a.supervise(a.cluster != "")
 		defer done()
 		return work(args)
 	}
@@ -175,6 +177,13 @@ func (a *app) options() runtime.Options {
 func (a *app) warn(warning error) {
 	if !a.quiet {
 		diag.PrintWarning(os.Stderr, warning)
+	}
+}
+
+// note tells of progress.
+func (a *app) note(format string, args ...any) {
+	if !a.quiet {
+		fmt.Fprintf(os.Stderr, format+"\n", args...)
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/runtime"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
+	"github.com/tgl-lang/tgl/internal/train"
 )
 
 // This file has the flags that name data.
@@ -47,8 +48,18 @@ func (d *dataFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&d.targets, "targets", "", "a file of targets")
 }
 
+// paths lists the files, first the one that places an example.
+func (d *dataFlags) paths() []string {
+	switch {
+	case d.sources != "":
+		return []string{d.sources, d.targets}
+	case d.targets != "":
+		return []string{d.targets}
+	}
+	return []string{cmp.Or(d.path, textio.Standard)}
+}
+
 func (d *dataFlags) check(machines []string) error {
-	inputs := append([]string{d.sources, d.targets}, machines...)
 	switch {
 	case d.path != "" && d.sources+d.targets != "":
 		return errors.New("give --data, or --sources and --targets, not both")
@@ -56,10 +67,8 @@ func (d *dataFlags) check(machines []string) error {
 		return errors.New("--sources needs --targets")
 	case d.layout != "" && d.targets != "":
 		return errors.New("--data-format goes with --data")
-	case d.targets == "":
-		inputs = append(inputs, cmp.Or(d.path, textio.Standard))
 	}
-	return cmp.Or(checkStandardInput(inputs...), corpus.Options{Layout: corpus.Layout(d.layout), Notation: d.notation}.Check())
+	return cmp.Or(checkStandardInput(append(d.paths(), machines...)...), corpus.Options{Layout: corpus.Layout(d.layout), Notation: d.notation}.Check())
 }
 
 func checkStandardInput(specs ...string) error {
@@ -75,9 +84,10 @@ func checkStandardInput(specs ...string) error {
 	return nil
 }
 
-func (a *app) openExamples(m *ir.Machine, d *dataFlags) (*corpus.File, error) {
+// openExamples parses only the examples that keep, unless it is nil, picks by their number from 0.
+func (a *app) openExamples(m *ir.Machine, d *dataFlags, keep func(example int) bool) (*corpus.File, error) {
 	o := a.corpusOptions(d.notationFlags)
-	o.Layout = corpus.Layout(d.layout)
+	o.Layout, o.Keep = corpus.Layout(d.layout), keep
 	switch {
 	case d.sources != "" && m.IsGrammar():
 		return nil, usagef("a grammar has no source: give --data or --targets alone")
@@ -90,7 +100,7 @@ func (a *app) openExamples(m *ir.Machine, d *dataFlags) (*corpus.File, error) {
 }
 
 var (
-	errNoDerivation = errors.New("no derivation")
+	errNoDerivation = train.ErrNoDerivation
 	errNoTree       = errors.New("no tree")
 )
 
@@ -126,14 +136,13 @@ func (a *app) reportExample(err error) {
 }
 
 // readExamples reads all the data, reporting and leaving out what is malformed.
-func (a *app) readExamples(m *ir.Machine, d *dataFlags) ([]term.Example, []corpus.Record, error) {
-	file, err := a.openExamples(m, d)
+func (a *app) readExamples(m *ir.Machine, d *dataFlags) ([]term.Example, error) {
+	file, err := a.openExamples(m, d, nil)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	defer file.Close()
 	var examples []term.Example
-	var records []corpus.Record
 	for record := range file.All() {
 		switch {
 		case record.Err != nil:
@@ -141,8 +150,8 @@ func (a *app) readExamples(m *ir.Machine, d *dataFlags) ([]term.Example, []corpu
 		case record.Missing:
 			a.warnAt(record, errNoTree, "; it is skipped")
 		default:
-			examples, records = append(examples, record.Example), append(records, record)
+			examples = append(examples, record.Example)
 		}
 	}
-	return examples, records, file.Err()
+	return examples, file.Err()
 }

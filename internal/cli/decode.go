@@ -2,19 +2,24 @@ package cli
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tgl-lang/tgl/internal/artifact"
 	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/decode"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/lm"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/runtime"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
@@ -32,7 +37,7 @@ type decoder struct {
 
 func (a *app) decodeCommand() *cobra.Command {
 	d := decoder{app: a}
-	var input, forests string
+	var input, forests, path string
 	var search searchFlags
 	var notation notationFlags
 	cmd := &cobra.Command{
@@ -54,6 +59,12 @@ and what no rule can read is passed through.`,
 		if err := asUsage(checkStandardInput(inputs...), a.corpusOptions(notation).Check(), search.Check()); err != nil {
 			return err
 		}
+		if err := a.checkLinesOutput(path); err != nil {
+			return err
+		}
+		if a.cluster != "" {
+			return a.mergeOnCluster(cmd, inputs, output{path: path})
+		}
 		if d.m, err = search.load(a, args); err != nil {
 			return err
 		}
@@ -61,18 +72,16 @@ and what no rule can read is passed through.`,
 		if search.Backward = d.backward; search.isGiven(cmd) || forests != "" {
 			d.search = decode.New(d.m, search.Options)
 		}
-		b := batch{d.answer, d.unanswered, func(r corpus.Record) string { return a.cause(d.m, d.oriented(r)) }}
+		b := batch{d.answer, d.unanswered, func(r corpus.Record) string { return a.cause(d.m, d.oriented(r)) }, path, d.job}
 		if forests != "" {
 			return d.decodeForests(forests, b)
 		}
-		file, err := corpus.OpenValues(input, inputKind(d.m, d.backward), a.corpusOptions(notation))
-		if err != nil {
-			return err
-		}
-		return a.runBatch(file, b)
+		return d.decodeLines(input, notation, b)
 	})
 	search.register(cmd)
 	notation.register(cmd)
+	a.sharing.register(cmd)
+	registerLinesOutput(cmd, &path)
 	flags := cmd.Flags()
 	flags.StringVarP(&input, "input", "i", textio.Standard, "the inputs, one a line")
 	flags.StringVar(&forests, "forests", "", "take each grammar of this file as one input: a packed forest, or a lattice")
@@ -91,6 +100,36 @@ func inputKind(m *ir.Machine, backward bool) term.Kind {
 	return m.Sides[ir.Source]
 }
 
+func (d *decoder) job() part.Job {
+	var model *lm.Model
+	settings := fmt.Sprintln(d.json, d.k, d.backward, d.unique, d.nBest, d.derivation)
+	if s := d.search; s != nil {
+		model, settings = s.Model, settings+fmt.Sprintln(s.Weights, s.PopLimit, s.PassThrough, s.Glue)
+	}
+	return part.Job{Kind: "decode", Machine: artifact.Digest(model, d.m), Options: part.DigestOf(settings)}
+}
+
+func (d *decoder) decodeLines(path string, notation notationFlags, b batch) error {
+	o := d.corpusOptions(notation)
+	o.Keep = d.shard.Owns
+	file, err := corpus.OpenValues(path, inputKind(d.m, d.backward), o)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return d.runBatch(file, b)
+}
+
+// forestInputs are grammars that each stand for one input.
+type forestInputs struct {
+	grammars []*ir.Machine
+	records  []corpus.Record
+}
+
+func (f forestInputs) All() iter.Seq[corpus.Record] { return slices.Values(f.records) }
+func (f forestInputs) Err() error                   { return nil }
+func (f forestInputs) Digest() [sha256.Size]byte    { return artifact.Digest(nil, f.grammars...) }
+
 func (d *decoder) decodeForests(path string, b batch) error {
 	f, err := runtime.Open(path, "", d.options())
 	if err != nil {
@@ -103,9 +142,11 @@ func (d *decoder) decodeForests(path string, b batch) error {
 			return err
 		}
 		source := &diag.Source{Name: path + ":" + name, Text: name}
-		d.forests, records = append(d.forests, g), append(records, corpus.Record{Number: i + 1, Span: source.Span(0, len(name))})
+		if d.forests = append(d.forests, g); d.shard.Owns(i) {
+			records = append(records, corpus.Record{Number: i + 1, Span: source.Span(0, len(name))})
+		}
 	}
-	return d.answerAll(slices.Values(records), b)
+	return d.runBatch(forestInputs{d.forests, records}, b)
 }
 
 // top returns an example's best derivations, or errNoDerivation.

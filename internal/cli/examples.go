@@ -1,37 +1,50 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tgl-lang/tgl/internal/artifact"
 	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/engine"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
 // This file has the commands that answer for each example of a data file.
 
-// exampleCommand completes a command that takes M and data.
-func (a *app) exampleCommand(cmd *cobra.Command, prepare func(*ir.Machine) batch) *cobra.Command {
+// exampleCommand completes a command that takes M and data. Beside the batch, prepare spells out the options that it depends on.
+func (a *app) exampleCommand(cmd *cobra.Command, prepare func(*ir.Machine) (b batch, settings string)) *cobra.Command {
 	var data dataFlags
+	var path string
 	data.register(cmd)
+	a.sharing.register(cmd)
+	registerLinesOutput(cmd, &path)
 	cmd.Args, cmd.RunE = someMachines, a.action(func(args []string) error {
-		if err := asUsage(data.check(args)); err != nil {
+		if err := cmp.Or(asUsage(data.check(args)), a.checkLinesOutput(path)); err != nil {
 			return err
+		}
+		if a.cluster != "" {
+			return a.mergeOnCluster(cmd, append(data.paths(), args...), output{path: path})
 		}
 		m, err := a.load(args...)
 		if err != nil {
 			return err
 		}
-		file, err := a.openExamples(m, &data)
+		file, err := a.openExamples(m, &data, a.shard.Owns)
 		if err != nil {
 			return err
 		}
-		b := prepare(m)
-		b.cause = func(r corpus.Record) string { return a.causeInData(m, &data, r) }
+		defer file.Close()
+		b, settings := prepare(m)
+		b.output, b.cause = path, func(r corpus.Record) string { return a.causeInData(m, &data, r) }
+		b.job = func() part.Job {
+			return part.Job{Kind: cmd.Name(), Machine: artifact.Digest(nil, m), Options: part.DigestOf(fmt.Sprintln(a.json, settings))}
+		}
 		return a.runBatch(file, b)
 	})
 	return cmd
@@ -52,7 +65,7 @@ func (a *app) scoreCommand() *cobra.Command {
 		Use: "score M... --data FILE", Short: "Print each example's total weight",
 		Long:    "Print each example's total weight over all its derivations, a tab, and its natural log.",
 		Example: "  tgl score model.tgl --data pairs.tsv",
-	}, func(m *ir.Machine) batch {
+	}, func(m *ir.Machine) (batch, string) {
 		return batch{
 			answer: func(dst []byte, w *worker, r corpus.Record) ([]byte, error) {
 				return a.score(dst, &w.Worker, m, r, count)
@@ -68,7 +81,7 @@ func (a *app) scoreCommand() *cobra.Command {
 				}
 				return append(dst, '\n')
 			},
-		}
+		}, fmt.Sprint(count)
 	})
 	cmd.Flags().BoolVar(&count, "count", false, "also print the number of derivations")
 	return cmd
@@ -105,7 +118,7 @@ func (a *app) alignCommand() *cobra.Command {
 		Use: "align M... --data FILE", Short: "Print the word links of each example's best derivation",
 		Long:    "Print the word links of each example's best derivation, as i-j pairs of positions from 0, source first.\nFor a cascade, the words between each two stages follow, after tabs.",
 		Example: "  tgl align model.tgl --sources train.tree --targets train.ja",
-	}, func(m *ir.Machine) batch {
+	}, func(m *ir.Machine) (batch, string) {
 		return batch{
 			answer: func(dst []byte, w *worker, r corpus.Record) ([]byte, error) {
 				results, err := a.top(&w.Worker, m, r.Example, 1, false)
@@ -120,7 +133,7 @@ func (a *app) alignCommand() *cobra.Command {
 				}
 				return append(dst, '\n')
 			},
-		}
+		}, ""
 	})
 }
 

@@ -3,8 +3,6 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"iter"
-	"slices"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -12,6 +10,10 @@ import (
 	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/extract"
+	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
+	"github.com/tgl-lang/tgl/internal/parallel"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
@@ -43,29 +45,15 @@ func (a *app) extractCommand() *cobra.Command {
 			return usagef("give --trees, --strings and --alignments")
 		}
 		o.Binarize, err = term.ParseBinarization(binarize)
-		if err := cmp.Or(asUsage(err, o.Check(), checkStandardInput(paths[:]...)), out.check()); err != nil {
+		if err := cmp.Or(asUsage(err, o.Check(), checkStandardInput(paths[:]...)), a.checkOutput(out)); err != nil {
 			return err
 		}
-		space := spill.NewSpace(a.memory)
-		defer space.Close()
-		x := extract.New(o, space, a.threads)
-		var skipped atomic.Bool
-		x.Warn = func(warning error) {
-			skipped.Store(true)
-			a.warn(warning)
+		if a.cluster != "" {
+			return a.mergeOnCluster(cmd, paths[:], out)
 		}
-		if err := a.readAligned(paths, x); err != nil {
-			return err
-		}
-		m, err := x.Finish(a.ctx)
-		if err != nil {
-			return err
-		}
-		if m.Written == 0 && (a.failed || skipped.Load()) {
-			return errors.New("no pair gave a rule, so nothing was written")
-		}
-		return a.save(m, out)
+		return a.extract(paths, o, out)
 	})
+	a.sharing.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&paths[treesFile], "trees", "", "the source trees")
 	flags.StringVar(&paths[stringsFile], "strings", "", "their translations, one a line")
@@ -86,59 +74,73 @@ func (a *app) extractCommand() *cobra.Command {
 	return cmd
 }
 
+func (a *app) extract(paths [3]string, o extract.Options, out output) error {
+	space := spill.NewSpace(limit.Memory)
+	defer space.Close()
+	x := extract.New(o, space, a.threads)
+	var skipped atomic.Bool
+	x.Warn = func(warning error) {
+		skipped.Store(true)
+		a.warn(warning)
+	}
+	data, err := a.readAligned(paths, x)
+	if err != nil {
+		return err
+	}
+	if !a.shard.IsWhole() {
+		return a.writePart(out.path, func(w part.Writer) (part.Job, error) {
+			return part.Job{Kind: extract.Kind, Data: data, Options: part.DigestOf(o.Settings())}, x.WritePart(a.ctx, w, a.shard)
+		})
+	}
+	m, err := x.Finish(a.ctx)
+	if err != nil {
+		return err
+	}
+	return a.saveExtracted(m, a.failed || skipped.Load(), out)
+}
+
+func (a *app) saveExtracted(m *ir.Machine, someLeftOut bool, out output) error {
+	if m.Written == 0 && someLeftOut {
+		return errors.New("no pair gave a rule, so nothing was written")
+	}
+	return a.save(m, out)
+}
+
 func unlessGiven[T any](cmd *cobra.Command, flag string, value *T, fallback T) {
 	if !cmd.Flags().Changed(flag) {
 		*value = fallback
 	}
 }
 
-// readAligned reports each bad line, and goes on with the others.
-func (a *app) readAligned(paths [3]string, x *extract.Extractor) (err error) {
-	var files [3]*corpus.File
-	var next [3]func() (corpus.Record, bool)
-	for i, holds := range [3]term.Kind{term.IsTree, term.IsString, term.IsString} {
-		if files[i], err = corpus.OpenValues(paths[i], holds, a.corpusOptions(notationFlags{notation: "tree"})); err != nil {
-			return err
-		}
-		defer files[i].Close()
-		var stop func()
-		next[i], stop = iter.Pull(files[i].All())
-		defer stop()
+// readAligned reports each bad line, or a shard each of its own, and goes on with the others. It returns the digest of the data.
+func (a *app) readAligned(paths [3]string, x *extract.Extractor) (part.Digest, error) {
+	files, err := corpus.OpenTogether(paths[:], []term.Kind{term.IsTree, term.IsString, term.IsString}, a.corpusOptions(notationFlags{notation: "tree"}))
+	if err != nil {
+		return part.Digest{}, err
 	}
-	for read := 0; a.ctx.Err() == nil; read++ {
-		var records [3]corpus.Record
-		longer, shorter := -1, -1
-		for i := range records {
-			var more bool
-			if records[i], more = next[i](); more {
-				longer = i
-			} else if shorter = i; files[i].Err() != nil {
-				return files[i].Err()
-			}
+	defer files.Close()
+	for records := range parallel.Ahead(files.AllTogether(), 256) {
+		if a.ctx.Err() != nil {
+			return part.Digest{}, a.ctx.Err()
 		}
-		switch {
-		case longer < 0:
-			return nil
-		case shorter >= 0 && !slices.ContainsFunc(records[:], corpus.Record.HasText):
-			continue
-		case shorter >= 0:
-			return diag.Errorf(records[longer].Span, "this has no partner: %s ends after %s", textio.DisplayName(paths[shorter]), diag.Plural(read, "example"))
-		}
-		if err := a.addAligned(records, paths, x); err != nil {
+		switch tree, err := records[treesFile], addAligned(records, paths, x); {
+		case !a.shard.Owns(tree.Number - 1):
+		case err == errNoTree:
+			a.warnAt(tree, errNoTree, "; it is skipped")
+		case err != nil:
 			a.reportExample(err)
 		}
 	}
-	return a.ctx.Err()
+	return files.Digest(), files.Err()
 }
 
-func (a *app) addAligned(records [3]corpus.Record, paths [3]string, x *extract.Extractor) error {
+func addAligned(records []corpus.Record, paths [3]string, x *extract.Extractor) error {
 	tree, line := records[treesFile], records[linksFile]
 	if err := cmp.Or(tree.Err, records[stringsFile].Err, line.Err); err != nil {
 		return err
 	}
 	if tree.Missing {
-		a.warnAt(tree, errNoTree, "; it is skipped")
-		return nil
+		return errNoTree
 	}
 	links, err := extract.ParseLinks(line.Target.Words)
 	if err != nil {

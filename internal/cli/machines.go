@@ -177,7 +177,7 @@ func (a *app) convertData(specs []string, data *dataFlags, out output) error {
 	if err != nil {
 		return err
 	}
-	examples, _, err := a.readExamples(m, data)
+	examples, err := a.readExamples(m, data)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/tgl-lang/tgl/internal/diag"
@@ -14,7 +13,6 @@ import (
 // progress is a bar on the last line of a terminal. The usual library for this
 // links in an HTTP server, which slows the start of every command.
 type progress struct {
-	sync.Mutex
 	began, drawn time.Time
 }
 
@@ -24,23 +22,24 @@ const (
 )
 
 func (p *progress) draw(what string, done, total int, detail string) {
-	filled := barWidth * min(done, total) / max(total, 1)
+	share := fmt.Sprint(done)
+	if total > 0 {
+		filled := barWidth * min(done, total) / total
+		share = fmt.Sprintf("[%s%s] %d/%d", strings.Repeat("=", filled), strings.Repeat(" ", barWidth-filled), done, total)
+	}
 	p.drawn = time.Now()
-	fmt.Fprintf(os.Stderr, "\r%s [%s%s] %d/%d  %.0fs%s\x1b[K", what, strings.Repeat("=", filled), strings.Repeat(" ", barWidth-filled),
-		done, total, p.drawn.Sub(p.began).Seconds(), detail)
+	fmt.Fprintf(os.Stderr, "\r%s %s  %.0fs%s\x1b[K", what, share, p.drawn.Sub(p.began).Seconds(), detail)
 }
 
 func (p *progress) wipe() { fmt.Fprint(os.Stderr, "\r\x1b[K") }
 
-// watch shows a training run's progress, if standard error is a terminal.
-func (a *app) watch(o *train.Options, examples int) (done func()) {
+// watch shows a training run's progress, if standard error is a terminal. The number of examples is 0 if it is not known.
+func (a *app) watch(o *train.Options, examples int) (wipe func()) {
 	if a.quiet || !diag.IsTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" {
 		return func() {}
 	}
 	p, derived, inner := &progress{began: time.Now()}, 0, *o
 	o.Derived = func() {
-		p.Lock()
-		defer p.Unlock()
 		if derived++; time.Since(p.drawn) >= redrawEvery {
 			p.draw("deriving", derived, examples, "")
 		}

@@ -23,8 +23,6 @@ type resources struct {
 	limits    []string
 	maxMemory string
 	timeout   time.Duration
-
-	memory int // in bytes, or 0
 }
 
 func (r *resources) register(flags *pflag.FlagSet) {
@@ -40,12 +38,12 @@ func (r *resources) apply() (err error) {
 		return errors.New("--timeout cannot be negative")
 	}
 	if r.maxMemory != "" {
-		if r.memory, err = limit.ParseSize(r.maxMemory); err != nil || r.memory < leastMemory {
+		if limit.Memory, err = limit.ParseSize(r.maxMemory); err != nil || limit.Memory < leastMemory {
 			return fmt.Errorf("--max-memory is a size from 10MB up, such as 2GB, and not %q", r.maxMemory)
 		}
-		debug.SetMemoryLimit(int64(r.memory) * 3 / 4)
+		debug.SetMemoryLimit(int64(limit.Memory) * 3 / 4)
 		// One example then passes its own limit, and is skipped, before it ends the whole command.
-		limit.Edges.Value, limit.Hypotheses.Value = min(limit.Edges.Value, r.memory/150), min(limit.Hypotheses.Value, r.memory/400)
+		limit.Edges.Value, limit.Hypotheses.Value = min(limit.Edges.Value, limit.Memory/150), min(limit.Hypotheses.Value, limit.Memory/400)
 	}
 	for _, setting := range r.limits {
 		if err := limit.Set(setting); err != nil {
@@ -58,7 +56,8 @@ func (r *resources) apply() (err error) {
 var errInterrupted = errors.New("interrupted")
 
 // supervise returns a context that a signal or a limit cancels. Work that does not end then, as when it is blocked on its input, is cut off.
-func (r *resources) supervise() (ctx context.Context, done func()) {
+// Work that has jobs to cancel gets longer, unless a second signal comes.
+func (r *resources) supervise(hasJobs bool) (ctx context.Context, done func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals, ended := make(chan os.Signal, 1), make(chan struct{})
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -66,7 +65,7 @@ func (r *resources) supervise() (ctx context.Context, done func()) {
 	if r.timeout > 0 {
 		timeUp = time.After(r.timeout)
 	}
-	if r.memory > 0 {
+	if limit.Memory > 0 {
 		check = time.Tick(10 * time.Millisecond)
 	}
 	go func() {
@@ -80,18 +79,23 @@ func (r *resources) supervise() (ctx context.Context, done func()) {
 			case <-timeUp:
 				cancel(fmt.Errorf("stopped after %v, which is the --timeout", r.timeout))
 			case <-check:
-				if memoryInUse() > r.memory {
+				if memoryInUse() > limit.Memory {
 					grace = 0
 					cancel(fmt.Errorf("stopped, as this needs more than %s of memory, which is the --max-memory", r.maxMemory))
 				}
 			}
 		}
+		if hasJobs {
+			grace = time.Minute
+		}
 		select {
 		case <-ended:
+			return
+		case <-signals:
 		case <-time.After(grace):
-			textio.RemoveUnfinished()
-			os.Exit(statusOfStop(ctx))
 		}
+		textio.RemoveUnfinished()
+		os.Exit(statusOfStop(ctx))
 	}()
 	return ctx, func() {
 		signal.Stop(signals)

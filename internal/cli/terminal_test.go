@@ -131,7 +131,7 @@ func TestProgressAndInterruptInATerminal(t *testing.T) {
 	write(t, folder, "data", "a a a a\n")
 	write(t, folder, "model.tgl", "the older model")
 	term := startTerminal(t, folder, nil, "train", "g.cfg", "--data", "data", "--iterations", "2000000000", "--tolerance", "0", "-o", "model.tgl")
-	term.expect("deriving [", "training [", "logprob")
+	term.expect("deriving 1", "training [", "logprob")
 	term.send("\x03")
 	term.expectStatus(statusInterrupted)
 	if kept := read(t, filepath.Join(folder, "model.tgl")); kept != "the older model" {

@@ -1,15 +1,14 @@
 package cli
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/textio"
 	"github.com/tgl-lang/tgl/internal/train"
 )
@@ -17,9 +16,8 @@ import (
 const normalizeHelp = "which rules sum to 1: state, root or pattern (default: state, but pattern for an fst that is no acceptor)"
 
 func (a *app) trainCommand() *cobra.Command {
-	o := train.Defaults()
-	var data dataFlags
-	var out output
+	t := &training{app: a, o: train.Defaults()}
+	o := &t.o
 	var cmd *cobra.Command
 	cmd = &cobra.Command{
 		Use: "train M... --data FILE -o OUT", Short: "Fit a machine's weights to examples", Args: someMachines,
@@ -27,38 +25,15 @@ func (a *app) trainCommand() *cobra.Command {
 Iteration 0 is under the normalized initial weights.`,
 		Example: "  tgl train model.tgl --data pairs.tsv --normalize pattern --iterations 10 -o trained.tgl\n  tgl train tags.fsa words.fst --data text.txt --method gibbs --prior 0.01,0.1 --restarts 15 -o trained.tgl",
 		RunE: a.action(func(args []string) error {
-			if flags := cmd.Flags(); flags.Changed("burn-in") && o.BurnIn < 0 {
-				return usagef("--burn-in cannot be negative")
-			} else if !flags.Changed("iterations") {
-				o.Iterations = o.Method.DefaultIterations()
-			}
-			if err := asUsage(o.Check(), data.check(args)); err != nil {
+			if err := t.check(cmd, args); err != nil {
 				return err
 			}
-			if out.path != "" {
-				if err := out.check(); err != nil {
-					return err
-				}
-			}
-			if info, err := os.Stat(out.path); o.Checkpoint == "" && out.path != "" && out.path != textio.Standard && (err != nil || info.Mode().IsRegular()) {
-				o.Checkpoint = out.path + ".checkpoint"
-			}
-			if o.Checkpoint == textio.Standard || o.Resume && o.Checkpoint == "" {
-				return usagef("a checkpoint is a file: name one with -o or --checkpoint")
-			}
-			if o.Checkpoint != "" && samePath(o.Checkpoint, out.path) {
-				return usagef("the checkpoint is removed at the end, so it cannot be the output")
-			}
-			if o.Checkpoint != "" {
-				if err := textio.CheckWritable(o.Checkpoint); err != nil {
-					return err
-				}
-			}
-			return a.train(args, &data, o, out)
+			return t.run(cmd, args)
 		}),
 	}
-	data.register(cmd)
-	out.register(cmd, "", "the trained machine")
+	a.sharing.register(cmd)
+	t.data.register(cmd)
+	t.out.register(cmd, "", "the trained machine")
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "em, viterbi, vb or gibbs")
 	flags.StringVar((*string)(&o.Normalize), "normalize", string(o.Normalize), normalizeHelp)
@@ -77,6 +52,7 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.IntVar(&o.Restarts, "restarts", 0, "further runs from random weights or samples; the most likely run is kept")
 	flags.StringVar(&o.Checkpoint, "checkpoint", "", "the file that keeps the progress until training ends (default: OUT.checkpoint)")
 	flags.BoolVar(&o.Resume, "resume", false, "go on from the checkpoint of the same command")
+	flags.StringVar(&t.cache, "cache", "", "a `file` that keeps the forests, which the same command then reads instead of building them")
 	return cmd
 }
 
@@ -89,64 +65,62 @@ func samePath(a, b string) bool {
 	return resolved(a) == resolved(b)
 }
 
-func (a *app) train(specs []string, data *dataFlags, o train.Options, out output) error {
-	m, err := a.load(specs...)
-	if err != nil {
+// check completes the options.
+func (t *training) check(cmd *cobra.Command, specs []string) error {
+	o, out := &t.o, &t.out
+	if flags := cmd.Flags(); flags.Changed("burn-in") && o.BurnIn < 0 {
+		return usagef("--burn-in cannot be negative")
+	} else if !flags.Changed("iterations") {
+		o.Iterations = o.Method.DefaultIterations()
+	}
+	if err := asUsage(o.Check(), t.data.check(specs)); err != nil {
 		return err
 	}
-	if err := o.CheckStages(len(m.AllStages())); err != nil {
+	switch err := o.CheckShardable(); {
+	case t.isSplit() && err != nil:
 		return usageError{err}
+	case t.cluster != "" && o.Checkpoint+t.cache != "":
+		return usagef("--cluster keeps its checkpoint and its forests in the --work-dir")
+	case out.path == "" && !t.shard.IsWhole():
+		out.path = textio.Standard
+	case out.path == "" && out.format != "":
+		return usagef("--to needs -o; with -o - the machine goes to standard output")
 	}
 	if out.path != "" {
-		if err := a.checkSavable(m, out); err != nil {
+		if err := t.checkOutput(*out); err != nil {
 			return err
 		}
 	}
-	examples, records, err := a.readExamples(m, data)
-	if err != nil {
-		return err
+	if t.cache != "" {
+		if t.cache == textio.Standard || samePath(t.cache, out.path) || samePath(t.cache, o.Checkpoint) {
+			return usagef("--cache names a file of its own")
+		}
+		if err := textio.CheckWritable(t.cache); err != nil {
+			return err
+		}
 	}
-	var log io.Writer = os.Stdout
-	if out.path == textio.Standard {
-		log = os.Stderr
+	if t.cluster != "" || t.countsOnly() {
+		return nil
 	}
-	o.Seed, o.Threads, o.Warn = a.seed, a.threads, a.warn
-	o.Skipped = func(i int) {
-		a.warnAt(records[i], errNoDerivation, "; it is skipped"+a.causeInData(m, data, records[i]))
+	if info, err := os.Stat(out.path); o.Checkpoint == "" && out.path != "" && out.path != textio.Standard && (err != nil || info.Mode().IsRegular()) {
+		o.Checkpoint = out.path + ".checkpoint"
 	}
-	o.TooLarge = func(i int, err error) { a.reportExample(diag.Errorf(records[i].Span, "%w", err)) }
-	o.Iterated = func(step train.Step) { a.logStep(log, step, o.Restarts > 0) }
-	done := a.watch(&o, len(examples))
-	outcome, err := train.Train(a.ctx, m, examples, o)
-	done()
-	if failure, ok := errors.AsType[*train.ExampleError](err); ok {
-		return diag.Errorf(records[failure.Example].Span, "%v", failure.Err)
+	if _, err := os.Stat(o.Checkpoint); o.Resume && o.Checkpoint == "" {
+		return usagef("a checkpoint is a file: name one with -o or --checkpoint")
+	} else if o.Resume && err != nil && !t.isTask {
+		t.warn(fmt.Errorf("there is no checkpoint at %s, so training starts from the beginning", o.Checkpoint))
 	}
-	if err != nil {
-		return err
-	}
-	if o.Restarts > 0 && !a.quiet {
-		fmt.Fprintf(os.Stderr, "kept restart %d, with logprob %.*g\n", outcome.Restart, shownDigits, outcome.LogProb)
-	}
-	if out.path == "" {
-		a.warn(errors.New("the trained machine was not saved: no -o was given"))
-	} else if err := a.save(outcome.Machine, out); err != nil {
-		return err
-	}
-	os.Remove(o.Checkpoint) // there may be none
-	return nil
+	return checkCheckpoint(o.Checkpoint, out.path)
 }
 
-func (a *app) logStep(log io.Writer, step train.Step, restarts bool) {
-	switch o := object(nil).int("iteration", step.Iteration).float("logprob", step.LogProb); {
-	case a.json && restarts:
-		log.Write(o.int("restart", step.Restart).end())
-	case a.json:
-		log.Write(o.end())
-	case a.quiet:
-	case restarts:
-		fmt.Fprintf(log, "restart %d  iteration %d  logprob %.*g\n", step.Restart, step.Iteration, shownDigits, step.LogProb)
-	default:
-		fmt.Fprintf(log, "iteration %d  logprob %.*g\n", step.Iteration, shownDigits, step.LogProb)
+func checkCheckpoint(path, output string) error {
+	switch {
+	case path == "":
+		return nil
+	case path == textio.Standard:
+		return usagef("a checkpoint is a file: name one with -o or --checkpoint")
+	case samePath(path, output):
+		return usagef("the checkpoint cannot be the output")
 	}
+	return cmp.Or(textio.CheckWritable(path), part.Checkpoint.CheckReplaceable(path))
 }

@@ -92,7 +92,7 @@ func (f *File) readColumns(holds []term.Kind, o Options) {
 		}
 		record, cells := recordAt(line), sheet.cells(line)
 		switch {
-		case record.Err != nil:
+		case record.Err != nil || f.skims:
 		case len(cells) < len(holds):
 			record.Err = diag.Errorf(record.Span, "this line has no tab; the layout is %s", layout)
 		case len(cells) > len(holds)+1:
@@ -169,7 +169,9 @@ func (f *File) readTiburon(source, target term.Kind, o Options) {
 		for i, line := range own {
 			cells[i], record.Err = withoutComment(line), cmp.Or(record.Err, line.Err)
 		}
-		record.fill(columns, cells, sheet{})
+		if !f.skims {
+			record.fill(columns, cells, sheet{})
+		}
 		return record, true
 	}
 }
@@ -204,37 +206,4 @@ func withoutComment(line textio.Line) diag.Span {
 		}
 	}
 	return line.Span(0, len(line.Text))
-}
-
-// OpenParallel opens a file of sources and a file of targets that go line by line together.
-func OpenParallel(sources, targets string, source, target term.Kind, o Options) (*File, error) {
-	f, err := OpenValues(sources, source, o)
-	if err != nil {
-		return nil, err
-	}
-	if f.other, err = OpenValues(targets, target, o); err != nil {
-		f.Close()
-		return nil, err
-	}
-	nextSource := f.next
-	f.next = func() (Record, bool) {
-		record, more := nextSource()
-		second, moreTargets := f.other.next()
-		for more != moreTargets && !record.HasText() && !second.HasText() { // blank lines at the end pair with nothing
-			record, more = nextSource()
-			second, moreTargets = f.other.next()
-		}
-		if more != moreTargets {
-			longer, shorter := record, f.other
-			if moreTargets {
-				longer, shorter = second, f
-			}
-			f.err = diag.Errorf(longer.Span, "this line has no partner: %s ends after %s", shorter.lines.Name, diag.Plural(f.read, "example"))
-			return Record{}, false
-		}
-		record.Source, record.Target = record.Target, second.Target
-		record.Err, record.Missing = cmp.Or(record.Err, second.Err), record.Missing || second.Missing
-		return record, more
-	}
-	return f, nil
 }

@@ -3,6 +3,7 @@ package corpus
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"iter"
 	"regexp"
@@ -25,6 +26,8 @@ type Options struct {
 	Quoted bool
 	// Warn, if set, is told what was guessed about the file.
 	Warn func(error)
+	// Keep, if set, picks examples by their number from 0. The others are passed over without being parsed.
+	Keep func(example int) bool
 }
 
 func (o Options) warn(warning error) {
@@ -161,11 +164,13 @@ func ParseValue(name, text string, holds term.Kind, o Options) (term.Value, erro
 
 // File is an open data file.
 type File struct {
-	lines *textio.Lines
-	next  func() (Record, bool)
-	other *File // the second of two parallel files
-	read  int
-	err   error
+	lines  *textio.Lines
+	next   func() (Record, bool)
+	others []*File // that go together with it
+	keep   func(example int) bool
+	skims  bool // the next example will not be kept
+	read   int
+	err    error
 }
 
 func open(path string, o Options) (*File, error) {
@@ -176,28 +181,46 @@ func open(path string, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	lines.Sum = sha256.New()
+	fmt.Fprintln(lines.Sum, o.Layout, o.Notation, o.Quoted)
 	if first, ok := lines.Peek(); ok && strings.HasPrefix(first.Text, "% TYPE ") { // heads Tiburon's batches
 		lines.Next()
 	}
-	return &File{lines: lines}, nil
+	return &File{lines: lines, keep: o.Keep}, nil
 }
 
 // All yields the records, the malformed ones too. Check Err afterwards.
 func (f *File) All() iter.Seq[Record] {
 	return func(yield func(Record) bool) {
-		for record, ok := f.next(); ok; record, ok = f.next() {
+		for {
+			f.skims = f.keep != nil && !f.keep(f.read)
+			record, ok := f.next()
+			if !ok {
+				return
+			}
 			f.read++
-			if record.Number = f.read; !yield(record) {
+			if record.Number = f.read; !f.skims && !yield(record) {
 				return
 			}
 		}
 	}
 }
 
+// Digest stands for all the text of a file that has been read to its end, and for how it was read.
+func (f *File) Digest() [sha256.Size]byte {
+	sum := f.lines.Sum.Sum(nil)
+	for _, other := range f.others {
+		sum = other.lines.Sum.Sum(sum)
+	}
+	return sha256.Sum256(sum)
+}
+
 // Err returns what ended the file early, if anything.
 func (f *File) Err() error {
-	if f.other != nil && f.other.Err() != nil {
-		return f.other.Err()
+	for _, other := range f.others {
+		if err := other.Err(); err != nil {
+			return err
+		}
 	}
 	if err := f.lines.Err(); err != nil {
 		return err
@@ -207,8 +230,9 @@ func (f *File) Err() error {
 
 // Close releases the file.
 func (f *File) Close() {
-	if f.lines.Close(); f.other != nil {
-		f.other.Close()
+	f.lines.Close()
+	for _, other := range f.others {
+		other.Close()
 	}
 }
 
@@ -253,7 +277,9 @@ func (f *File) readValues(holds term.Kind, o Options) {
 			spread = spread || whole
 		}
 		record := recordAt(line)
-		record.set(&record.Target, c, record.Span)
+		if !f.skims {
+			record.set(&record.Target, c, record.Span)
+		}
 		return record, true
 	}
 }

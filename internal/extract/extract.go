@@ -13,6 +13,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -66,9 +67,14 @@ func (x *Extractor) Add(tree *term.Tree, target []string, links []Link) error {
 
 // Finish returns the machine. The extractor must not be used again.
 func (x *Extractor) Finish(ctx context.Context) (*ir.Machine, error) {
-	if err := x.cutAll(ctx); err != nil {
+	if err := x.cutAll(ctx, part.Shard{}); err != nil {
 		return nil, err
 	}
+	return x.weigh(ctx)
+}
+
+// weigh makes the machine of the occurrences.
+func (x *Extractor) weigh(ctx context.Context) (*ir.Machine, error) {
 	m, err := x.machine(ctx)
 	if err != nil || x.EM == 0 || m.Written == 0 {
 		return m, err
@@ -94,8 +100,8 @@ func (x *Extractor) eachPair(ctx context.Context, wanted func(i int) bool, visit
 	})
 }
 
-// cutAll records each occurrence of a rule in the pairs.
-func (x *Extractor) cutAll(ctx context.Context) error {
+// cutAll records each occurrence of a rule in a shard's pairs.
+func (x *Extractor) cutAll(ctx context.Context, shard part.Shard) error {
 	return parallel.For(ctx, x.threads, x.threads, func(_, lane int) error {
 		var o occurrence
 		var records []byte // of one pair, until it is known to be within the limit
@@ -105,7 +111,7 @@ func (x *Extractor) cutAll(ctx context.Context) error {
 			records = o.appendByTarget(records)
 			ends = append(ends, len(records))
 		}}
-		return x.eachPair(ctx, func(i int) bool { return i%x.threads == lane }, func(p *pair) error {
+		return x.eachPair(ctx, func(i int) bool { return shard.Owns(i) && i/max(shard.Count, 1)%x.threads == lane }, func(p *pair) error {
 			x.lexicon.load(&c.lexical, p)
 			records, ends = records[:0], append(ends[:0], 0)
 			err := c.cut(p)

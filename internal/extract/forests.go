@@ -23,7 +23,7 @@ func (o *occurrence) hash() (high, low int32) {
 
 // eachForest shows the derivations of each pair that agree with its links. A node is a
 // frontier node with a span of the string, so each derivation has each word exactly once.
-func (x *Extractor) eachForest(ctx context.Context, m *ir.Machine, visit func(*forest.Forest)) error {
+func (x *Extractor) eachForest(ctx context.Context, m *ir.Machine, visit func(*forest.Forest) error) error {
 	var b forest.Builder
 	var spans, nodes flat.Pairs
 	var o occurrence
@@ -65,11 +65,10 @@ func (x *Extractor) eachForest(ctx context.Context, m *ir.Machine, visit func(*f
 		b.Begin(top)
 		b.Add(m.Starts()[0], number(place{0, span{0, int32(len(p.words[ir.Target]))}}), forest.Unit)
 		x.lexicon.load(&c.lexical, p)
-		err := c.cut(p)
-		if err == nil {
-			visit(b.Finish(top))
+		if err := c.cut(p); err != nil {
+			return err
 		}
-		return err
+		return visit(b.Finish(top))
 	})
 }
 
@@ -77,7 +76,7 @@ func (x *Extractor) eachForest(ctx context.Context, m *ir.Machine, visit func(*f
 func (x *Extractor) fit(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 	o := train.Defaults()
 	o.Iterations, o.Normalize, o.Threads = x.EM, train.Normalization(x.Normalize), x.threads
-	outcome, err := train.OnForests(ctx, m, o, func(add func(*forest.Forest)) error { return x.eachForest(ctx, m, add) })
+	outcome, err := train.OnForests(ctx, m, x.space, o, func(add func(*forest.Forest) error) error { return x.eachForest(ctx, m, add) })
 	return outcome.Machine, err
 }
 
@@ -93,6 +92,9 @@ func Forest(ctx context.Context, o Options, tree *term.Tree, target []string, li
 	if err != nil {
 		return nil, err
 	}
-	err = x.eachForest(ctx, m, func(found *forest.Forest) { f = restrict.ForestOf(m, found.Clone()) })
+	err = x.eachForest(ctx, m, func(found *forest.Forest) error {
+		f = restrict.ForestOf(m, found.Clone())
+		return nil
+	})
 	return f, err
 }

@@ -65,7 +65,7 @@ func drawPlain[I uint16 | uint32](d *Drawer, p *Packed, edges []packedEdge[I], r
 	if total := x.inside[p.nodes-1]; !(total >= minDrawn && total < math.MaxFloat64) || !below(x.inside, maxFactor) {
 		return labels, false
 	}
-	first, w, inside, most := p.firstEdges(), x.weights, x.inside, len(labels)+limit.Derivation.Value
+	first, w, inside, most := firstEdges(p, edges), x.weights, x.inside, len(labels)+limit.Derivation.Value
 	for d.stack = append(d.stack[:0], p.nodes-1); len(d.stack) > 0 && len(labels) <= most; {
 		node := d.stack[len(d.stack)-1]
 		d.stack = d.stack[:len(d.stack)-1]
@@ -95,11 +95,12 @@ func drawPlain[I uint16 | uint32](d *Drawer, p *Packed, edges []packedEdge[I], r
 }
 
 // firstEdges returns where each node's edges start. Only a forest that is drawn from keeps them.
-func (p *Packed) firstEdges() []int32 {
+func firstEdges[I uint16 | uint32](p *Packed, edges []packedEdge[I]) []int32 {
 	p.indexed.Do(func() {
-		var f Forest
-		p.Unpack(&f)
-		p.first = f.First
+		p.first = flat.Zeroed(p.first, int(p.nodes)+1)
+		for i, e := range edges {
+			p.first[int(e.head)+1] = int32(i + 1)
+		}
 	})
 	return p.first
 }

@@ -29,7 +29,7 @@ func (m *Machine) AllStages() []*Machine {
 	return []*Machine{m}
 }
 
-// Parameters returns the weights of all rules, stage after stage.
+// Parameters returns a copy of the weights of all rules, stage after stage.
 func (m *Machine) Parameters() []weight.W {
 	var all []weight.W
 	for _, stage := range m.AllStages() {

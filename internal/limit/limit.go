@@ -34,6 +34,9 @@ var (
 	Fragments  = &Limit{"fragments", 50_000_000, math.MaxInt32, "the rules of one pair have more than %d symbols"}
 )
 
+// Memory is the most bytes that the process may use, or 0. Work that would take more than its share of them goes to disk.
+var Memory int
+
 // All lists the limits.
 func All() []*Limit {
 	return []*Limit{Depth, Nesting, Line, Unpacked, Calls, Length, Splice, Rules, Edges, Derivation, Hypotheses, Fragments}

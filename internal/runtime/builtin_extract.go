@@ -10,6 +10,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/extract"
 	"github.com/tgl-lang/tgl/internal/lang"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 )
@@ -105,7 +106,7 @@ func linksOf(pairs Value) (links []extract.Link) {
 }
 
 func runExtract(c *call) Value {
-	space := spill.NewSpace(0)
+	space := spill.NewSpace(limit.Memory)
 	defer space.Close()
 	x := extract.New(c.extractOptions(), space, c.Threads)
 	for i, example := range c.items(0) {

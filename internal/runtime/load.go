@@ -16,6 +16,7 @@ import (
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/lang"
 	"github.com/tgl-lang/tgl/internal/lm"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/textio"
 )
@@ -47,6 +48,9 @@ func Open(path, formatName string, o Options) (*File, error) {
 		return nil, err
 	}
 	defer in.Close()
+	if part.Result.Starts(in.Head()) {
+		return nil, fmt.Errorf("%s is a part of a job; `tgl merge` joins it with the others", f.name)
+	}
 	switch format = detect(in, format, formatName != "", o.Encoding); {
 	case format == formats.ARPA:
 		f.model, err = lm.ReadARPA(in, o.Encoding, o.warn)

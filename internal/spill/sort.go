@@ -12,7 +12,10 @@ import (
 
 // Sorter puts records in bytewise order. Each of its lanes takes records from one goroutine, and
 // writes a sorted run whenever its memory is full. The order does not depend on the lanes or the memory.
-type Sorter struct{ Lanes []Lane }
+type Sorter struct {
+	Lanes  []Lane
+	sorted []source
+}
 
 // Lane is a part of a Sorter.
 type Lane struct {
@@ -41,7 +44,12 @@ const (
 
 // NewSorter shares some bytes of memory among the lanes.
 func (s *Space) NewSorter(lanes, memory int) *Sorter {
-	return &Sorter{slices.Repeat([]Lane{{space: s, memory: min(memory/lanes, 1<<30)}}, lanes)}
+	return &Sorter{Lanes: slices.Repeat([]Lane{{space: s, memory: min(memory/lanes, 1<<30)}}, lanes)}
+}
+
+// AddSorted takes records that are in order, and reads them only when it is drained.
+func (s *Sorter) AddSorted(next func() ([]byte, bool)) {
+	s.sorted = append(s.sorted, source{next: next, err: new(error)})
 }
 
 // Add copies a record. A failure to write comes from Each.
@@ -207,7 +215,7 @@ func (s *Sorter) Drain(ctx context.Context, visit func(record []byte) error) err
 		s.Lanes[i].sort(s.Lanes[i].entries, 0)
 		return nil
 	})
-	var sources []source
+	sources := s.sorted
 	for i := range s.Lanes {
 		sources = append(sources, s.Lanes[i].sources()...)
 	}

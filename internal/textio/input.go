@@ -35,6 +35,9 @@ func InputOf(name, text string) *Input {
 // Close releases the file.
 func (in *Input) Close() { in.stream.close() }
 
+// Reader returns the bytes that are left, unpacked.
+func (in *Input) Reader() *bufio.Reader { return in.stream.Reader }
+
 // Head returns the first bytes, unpacked.
 func (in *Input) Head() []byte {
 	head, _ := in.stream.Peek(bufferSize) // a failure comes again on reading

@@ -2,6 +2,7 @@ package textio
 
 import (
 	"bytes"
+	"hash"
 	"io"
 	"slices"
 
@@ -13,6 +14,8 @@ import (
 // Lines reads a file a line at a time. Lines may end in LF, CRLF or CR.
 type Lines struct {
 	Name string
+	// Sum, if set, is given each line as it is read.
+	Sum hash.Hash
 
 	path    string
 	stream  *stream
@@ -109,6 +112,10 @@ func (l *Lines) readAhead() bool {
 		}
 	}
 	source := &diag.Source{Name: l.Name, Text: string(l.partial), LinesBefore: l.read}
+	if l.Sum != nil {
+		l.partial = append(l.partial, '\n')
+		l.Sum.Write(l.partial)
+	}
 	line := Line{source, checkText(source, l.decoded)}
 	if l.read++; tooLong {
 		line.Err = diag.Errorf(source.Span(0, 0), "%w", limit.Line)

@@ -2,12 +2,12 @@ package train
 
 import (
 	"bufio"
-	"bytes"
 	"crypto/sha256"
-	"encoding/gob"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"sync"
@@ -15,161 +15,172 @@ import (
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
-	"github.com/tgl-lang/tgl/internal/term"
-	"github.com/tgl-lang/tgl/internal/textio"
+	"github.com/tgl-lang/tgl/internal/part"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
-// A checkpoint is checkpointMagic, the SHA-256 of what follows, and a saved in Go's gob encoding.
-const (
-	checkpointName  = "tgl checkpoint "
-	checkpointMagic = checkpointName + "1\n"
-)
-
-type saved struct {
-	Job  [sha256.Size]byte
-	Runs map[int]progress // by restart
-}
-
-// progress is all that a run needs to go on after some iteration.
+// progress is all that a run needs to go on after some iteration, or how it ended.
 type progress struct {
+	Restart   int
 	Iteration int
 	Ended     bool
-	LogProb   float64 // of the iteration before; of an ended run, what it is chosen by; of Gibbs, the sum after burn-in
-	Weights   []byte  // dropped from an ended run once another has beaten it
+	LogProb   float64    // of the iteration before; of an ended run, what it is chosen by; of Gibbs, the sum after burn-in
+	weights   []weight.W // dropped from an ended run once another has beaten it
 
 	Random  []byte
 	Samples [][]int32
 	Counts  []float64 // summed after burn-in
 }
 
-func (p progress) weights() []weight.W {
-	weights := make([]weight.W, len(p.Weights)/len(flat.Bytes([]weight.W{{}})))
-	copy(flat.Bytes(weights), p.Weights)
-	return weights
+func (p progress) step() Step { return Step{p.Restart, p.Iteration, p.LogProb} }
+
+// addRuns writes the runs, and then the weights of each as they lie in memory.
+func addRuns(w part.Writer, runs ...progress) error {
+	err := part.AddValue(w, runs)
+	for _, p := range runs {
+		w.Write(flat.Bytes(p.weights))
+		w.Add(nil)
+	}
+	return err
 }
 
-// checkpoints keeps the progress of all runs in one file. Its methods do nothing on nil.
-type checkpoints struct {
-	path string
-	warn func(error)
-
-	mutex sync.Mutex
-	saved
-	due map[int]time.Time // by restart
+func readRuns(r *part.Reader, parameters int) ([]progress, error) {
+	runs, err := part.ReadValue[[]progress](r)
+	for i := 0; err == nil && i < len(runs); i++ {
+		err = r.Stream(func(in *bufio.Reader) error {
+			if _, err := in.Peek(1); err == io.EOF {
+				return nil
+			}
+			runs[i].weights = make([]weight.W, parameters)
+			_, err := io.ReadFull(in, flat.Bytes(runs[i].weights))
+			if _, end := in.Peek(1); err != nil || end != io.EOF || slices.ContainsFunc(runs[i].weights, func(w weight.W) bool { return !w.IsSound() }) {
+				return errors.New("its weights do not fit the machine")
+			}
+			return nil
+		})
+	}
+	return runs, err
 }
 
-// jobOf digests all that the result depends on. The weights are taken as written, as normalizing rounds differently from machine to machine.
-func jobOf(m *ir.Machine, examples []term.Example, o Options) (job [sha256.Size]byte) {
+// jobOf digests all that the result depends on. The weights are taken as written, as normalizing rounds differently from processor to processor.
+func jobOf(m *ir.Machine, data part.Digest, o Options) part.Job {
 	h := sha256.New()
 	w := bufio.NewWriter(h)
-	fmt.Fprintln(w, o.Method, o.Normalize, o.Iterations, o.Tolerance, o.Priors, o.PerRule, o.Restarts, o.Seed, o.BurnIn, o.Anneal, o.StartEM, o.Metropolis)
 	for _, stage := range m.AllStages() {
 		for r := range ir.RuleID(len(stage.Rules)) {
 			w.Write(append(stage.AppendRule(w.AvailableBuffer(), r), '\n'))
 		}
 	}
-	for _, e := range examples {
-		w.Write(fmt.Appendln(e.Target.Append(append(e.Source.Append(w.AvailableBuffer()), '\t')), "\t", e.Count))
-	}
 	w.Flush()
-	return [sha256.Size]byte(h.Sum(nil))
+	return part.Job{Kind: Kind, Machine: part.Digest(h.Sum(nil)), Data: data, Options: part.DigestOf(o.Settings())}
 }
 
-func openCheckpoints(m *ir.Machine, examples []term.Example, o Options) (*checkpoints, error) {
-	if o.Checkpoint == "" {
+// checkpoints keeps the progress of all runs in one file. Its methods do nothing on nil.
+type checkpoints struct {
+	path     string
+	manifest func() part.Manifest
+	warn     func(error)
+	shared   bool // by several runs
+
+	mutex sync.Mutex
+	runs  map[int]progress // by restart
+	due   map[int]time.Time
+}
+
+// leastInterval spares a short run all checkpoints.
+const leastInterval = 200 * time.Millisecond
+
+// openCheckpoints returns those of one shard of the restarts, or of the whole job.
+func (t *Trainer) openCheckpoints(shard part.Shard, resume bool) (*checkpoints, error) {
+	if t.Checkpoint == "" {
 		return nil, nil
 	}
-	c := &checkpoints{path: o.Checkpoint, warn: o.warn, saved: saved{jobOf(m, examples, o), map[int]progress{}}, due: map[int]time.Time{}}
-	data, err := os.ReadFile(c.path)
-	switch missing := errors.Is(err, fs.ErrNotExist); {
-	case missing && o.Resume:
-		o.warn(fmt.Errorf("there is no checkpoint at %s, so training starts from the beginning", c.path))
-		return c, nil
-	case err != nil && !missing:
-		return nil, err
-	case len(data) > 0 && !bytes.HasPrefix(data, []byte(checkpointName)):
-		return nil, fmt.Errorf("%s is not a checkpoint, and would be lost; name another file with --checkpoint", c.path)
-	case !o.Resume:
+	manifest := func() part.Manifest { return part.Manifest{Job: t.job(), Shard: shard} }
+	c := &checkpoints{path: t.Checkpoint, manifest: manifest, warn: t.warn, shared: t.Restarts > 0, runs: map[int]progress{}, due: map[int]time.Time{}}
+	if err := part.Checkpoint.CheckReplaceable(c.path); err != nil || !resume {
+		return c, err
+	}
+	if _, err := os.Stat(c.path); errors.Is(err, fs.ErrNotExist) {
 		return c, nil
 	}
-	earlier, err := decodeCheckpoint(data)
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("cannot resume from %s: %w", c.path, err)
-	case earlier.Job != c.Job:
-		return nil, fmt.Errorf("cannot resume from %s: it is of another machine, other data or other options", c.path)
+	if err := c.read(len(t.initial)); err != nil {
+		return nil, fmt.Errorf("cannot resume: %w", err)
 	}
-	c.Runs = earlier.Runs
 	return c, nil
 }
 
-func decodeCheckpoint(data []byte) (s saved, err error) {
-	rest, known := bytes.CutPrefix(data, []byte(checkpointMagic))
-	switch {
-	case !known:
-		return s, errors.New("it is from a newer tgl, or damaged")
-	case len(rest) < sha256.Size || sha256.Sum256(rest[sha256.Size:]) != [sha256.Size]byte(rest):
-		return s, errors.New("it is damaged")
+func (c *checkpoints) read(parameters int) error {
+	file, err := part.Checkpoint.Open(c.path)
+	if err != nil {
+		return err
 	}
-	s.Runs = map[int]progress{}
-	return s, gob.NewDecoder(bytes.NewReader(rest[sha256.Size:])).Decode(&s)
+	if difference := file.DifferenceFrom(c.manifest()); difference != "" {
+		return fmt.Errorf("%s and this command are of different jobs: %s", c.path, difference)
+	}
+	return part.Set{file}.Each(func(_ *part.Part, r *part.Reader) error {
+		runs, err := readRuns(r, parameters)
+		for _, p := range runs {
+			c.runs[p.Restart] = p
+		}
+		return err
+	})
 }
 
 // of returns where a run had got to, or iteration 0.
 func (c *checkpoints) of(restart int) progress {
 	if c == nil {
-		return progress{}
+		return progress{Restart: restart}
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	return c.Runs[restart]
+	p := c.runs[restart]
+	if p.Restart, c.due[restart] = restart, time.Now().Add(leastInterval); c.shared {
+		p.weights = slices.Clone(p.weights)
+	}
+	return p
 }
 
 // offer saves a run's progress, if the time for that is at most a twentieth of the time since it was last saved.
+// It only warns of a failure, since the training itself may still succeed.
 func (c *checkpoints) offer(restart int, now func() progress) {
 	if c == nil {
 		return
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	began := time.Now()
-	if began.Before(c.due[restart]) {
+	if time.Now().Before(c.due[restart]) {
 		return
 	}
-	c.Runs[restart] = now()
-	c.write()
-	c.due[restart] = time.Now().Add(max(20*time.Since(began), 200*time.Millisecond))
+	c.manifest()
+	began, p := time.Now(), now()
+	if c.shared { // another run may write it, while this one has gone on
+		p.weights = slices.Clone(p.weights)
+	}
+	if err := c.save(p); err != nil && c.warn != nil {
+		c.warn(err)
+		c.warn = nil
+	}
+	c.due[restart] = time.Now().Add(max(20*time.Since(began), leastInterval))
 }
 
 // end notes a run's result, for the next write.
-func (c *checkpoints) end(restart int, r run, chosen int) {
+func (c *checkpoints) end(result progress, chosen int) {
 	if c == nil {
 		return
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.Runs[restart] = progress{Iteration: r.iterations, Ended: true, LogProb: r.logProb, Weights: slices.Clone(flat.Bytes(r.weights))}
-	for other, p := range c.Runs {
-		if p.Ended && other != chosen && r.weights != nil && c.Runs[chosen].Weights != nil {
-			p.Weights = nil
-			c.Runs[other] = p
+	c.runs[result.Restart] = result
+	for other, p := range c.runs {
+		if p.Ended && other != chosen && result.weights != nil && c.runs[chosen].weights != nil {
+			p.weights = nil
+			c.runs[other] = p
 		}
 	}
 }
 
-// write only warns of a failure, since the training itself may still succeed.
-func (c *checkpoints) write() {
-	var body bytes.Buffer
-	err := gob.NewEncoder(&body).Encode(c.saved)
-	if sum := sha256.Sum256(body.Bytes()); err == nil {
-		err = textio.WriteFile(c.path, "", func(w *bufio.Writer) error {
-			_, err := w.Write(slices.Concat([]byte(checkpointMagic), sum[:], body.Bytes()))
-			return err
-		})
-	}
-	if err != nil && c.warn != nil {
-		c.warn(err)
-		c.warn = nil
-	}
+func (c *checkpoints) save(p progress) error {
+	c.runs[p.Restart] = p
+	runs := slices.SortedFunc(maps.Values(c.runs), func(a, b progress) int { return a.Restart - b.Restart })
+	return part.Checkpoint.Write(c.path, func(w part.Writer) (part.Manifest, error) { return c.manifest(), addRuns(w, runs...) })
 }

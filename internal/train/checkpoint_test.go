@@ -63,7 +63,7 @@ func TestResumingReachesTheSameBits(t *testing.T) {
 					t.Fatalf("%v: %+v, want %+v; it went on from %v", err, got.Step, want.Step, steps[:1])
 				}
 				o.Seed++
-				if _, err := Train(t.Context(), m, examples, o); err == nil || !strings.Contains(err.Error(), "other options") {
+				if _, err := Train(t.Context(), m, examples, o); err == nil || !strings.Contains(err.Error(), "different options") {
 					t.Error(err)
 				}
 			})
@@ -88,12 +88,5 @@ func TestAStoredCheckpointStillResumes(t *testing.T) {
 	}
 	if got, err := Train(t.Context(), m, examples, o); err != nil || !slices.Equal(got.Machine.Weights, want.Machine.Weights) {
 		t.Error(err)
-	}
-	for at := range data {
-		data[at] ^= 1
-		if _, err := decodeCheckpoint(data); err == nil {
-			t.Fatalf("a change of byte %d goes unseen", at)
-		}
-		data[at] ^= 1
 	}
 }

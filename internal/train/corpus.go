@@ -3,69 +3,78 @@ package train
 import (
 	"context"
 	"errors"
+	"iter"
 	"slices"
 
+	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/forest"
-	"github.com/tgl-lang/tgl/internal/ir"
-	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/restrict"
-	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
-// item is an example with its forest, whose labels are the machine's parameters. Any other label weighs 1.
-type item struct {
-	example int
-	times   float64
-	forest  *forest.Packed
+// ErrNoDerivation is why an example that nothing is wrong with has no forest.
+var ErrNoDerivation = errors.New("no derivation")
+
+var errNoExamples = errors.New("there is nothing to train on: no example has a derivation")
+
+// deriver is what one thread builds forests with. The second, if any, keeps the rules of weight 0, which a prior revives.
+type deriver []*restrict.Restrictor
+
+func (d deriver) forestOf(ctx context.Context, r corpus.Record) (*forest.Packed, error) {
+	if r.Err != nil || r.Missing {
+		return nil, r.Err
+	}
+	var f *restrict.Forest
+	for _, restrictor := range d {
+		var err error
+		if f, err = restrictor.Derive(ctx, r.Source, r.Target); err != nil {
+			return nil, err
+		} else if f.Empty() {
+			return nil, ErrNoDerivation
+		}
+	}
+	packed := forest.Pack(f.Forest)
+	for local, label := range f.Labels {
+		packed.Labels[local] = f.Parameter(label)
+	}
+	return packed, nil
 }
 
-// deriveAll builds the forests, which every iteration and every restart then shares.
-func deriveAll(ctx context.Context, m *ir.Machine, examples []term.Example, o Options) ([]item, error) {
-	threads, items := parallel.Threads(o.Threads), make([]item, len(examples))
-	restrictors, revivers := make([]*restrict.Restrictor, threads), make([]*restrict.Restrictor, threads)
-	for thread := range threads {
-		restrictors[thread], revivers[thread] = restrict.New(m), restrict.New(m)
-		revivers[thread].KeepZero = true
+// Derive builds and keeps the forests of some records, and holds only a few records at a time. Each is
+// shown in order, with what went wrong, if anything. It is then left out, unless that returns an error.
+func (t *Trainer) Derive(ctx context.Context, records iter.Seq[corpus.Record], show func(corpus.Record, error) error) error {
+	m, derivers := t.m.WithParameters(t.initial), make([]deriver, t.threads())
+	revive := !t.Method.isBayesian() && slices.Max(append([]float64{0}, t.Priors...)) > 0 && slices.ContainsFunc(t.initial, weight.W.IsZero)
+	for thread := range derivers {
+		if derivers[thread] = (deriver{restrict.New(m)}); revive {
+			derivers[thread] = append(derivers[thread], restrict.New(m))
+			derivers[thread][1].KeepZero = true
+		}
 	}
-	refused := make([]error, len(examples))
-	revive := !o.Method.isBayesian() && slices.Max(append([]float64{0}, o.Priors...)) > 0 && slices.ContainsFunc(m.Parameters(), weight.W.IsZero)
-	err := parallel.For(ctx, threads, len(examples), func(thread, i int) error {
-		example := examples[i]
-		f, err := restrictors[thread].Derive(ctx, example.Source, example.Target)
-		if err == nil && revive && !f.Empty() {
-			f, err = revivers[thread].Derive(ctx, example.Source, example.Target)
+	type derived struct {
+		corpus.Record
+		forest *forest.Packed
+		err    error
+	}
+	err := parallel.Stream(ctx, len(derivers), records, func(thread int, r corpus.Record) derived {
+		f, err := derivers[thread].forestOf(ctx, r)
+		return derived{r, f, err}
+	}, func(d derived) error {
+		if t.Derived != nil {
+			t.Derived()
 		}
-		if limit.IsPassed(err) && o.TooLarge != nil {
-			refused[i] = err
-			return nil
-		} else if err != nil {
-			return &ExampleError{i, err}
+		if err := show(d.Record, d.err); err != nil || d.forest == nil || d.Count == 0 {
+			return err
 		}
-		if !f.Empty() {
-			items[i] = item{i, example.Count, forest.Pack(f.Forest)}
-			for local, label := range f.Labels {
-				items[i].forest.Labels[local] = f.Parameter(label)
-			}
+		it := item{example: int32(d.Number - 1), times: d.Count, forest: d.forest}
+		if d.Span.Source != nil {
+			it.line = int32(d.Span.Source.LinesBefore + 1)
 		}
-		if o.Derived != nil {
-			o.Derived()
-		}
-		return nil
-	})
+		return t.add(it)
+	}, func() {})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	for i, it := range items {
-		if refused[i] != nil {
-			o.TooLarge(i, refused[i])
-		} else if it.forest == nil && o.Skipped != nil {
-			o.Skipped(i)
-		}
-	}
-	if items = slices.DeleteFunc(items, func(it item) bool { return it.times == 0 }); len(items) == 0 && o.Iterations > 0 {
-		return nil, errors.New("there is nothing to train on: no example has a derivation")
-	}
-	return items, nil
+	return t.flush()
 }

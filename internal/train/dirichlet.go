@@ -130,11 +130,11 @@ func (d *dirichlet) predictive(counts []float64) []weight.W {
 }
 
 // variational is the update of VB, for counts by parameter. A group's weights sum to less than 1.
-func (d *dirichlet) variational(counts []float64, _ []weight.W) []weight.W {
+func (d *dirichlet) variational(counts []weight.Tally, _ []weight.W) []weight.W {
 	pooled := make([]float64, len(d.events))
 	for p, e := range d.eventOf {
 		if e >= 0 {
-			pooled[e] += counts[p]
+			pooled[e] += counts[p].Float()
 		}
 	}
 	return d.weights(pooled, func(count, total float64) weight.W {

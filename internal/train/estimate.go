@@ -3,7 +3,6 @@ package train
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
@@ -13,40 +12,29 @@ import (
 	"github.com/tgl-lang/tgl/internal/weight"
 )
 
-// estimator is the E-step of one run. Each example keeps counts of its own,
-// which are added up in order afterwards, so that rounding does not depend on
-// which thread took which example.
+// estimator is the E-step of one run.
 type estimator struct {
+	*store
 	m       *ir.Machine
-	items   []item
-	counts  [][]float64 // by item, and then by its forest's local label
-	totals  []weight.W  // by item
 	workers []worker
+	ledgers []ledger
 
 	table forest.Table
 	costs []float64
-	sums  []float64
 }
 
 type worker struct {
+	loader
 	expecter forest.Expecter
 	ranker   forest.Ranker
 	unpacked forest.Forest
 	costs    []float64
 	labels   []int32
+	counts   []float64 // of the last example, by local label
 }
 
-func newEstimator(m *ir.Machine, items []item, threads int) *estimator {
-	e := &estimator{m: m, items: items, counts: make([][]float64, len(items)), totals: make([]weight.W, len(items)), workers: make([]worker, threads)}
-	labels := 0
-	for _, it := range items {
-		labels += len(it.forest.Labels)
-	}
-	all := make([]float64, labels)
-	for i, it := range items {
-		e.counts[i], all = all[:len(it.forest.Labels)], all[len(it.forest.Labels):]
-	}
-	return e
+func (t *Trainer) newEstimator(threads int) *estimator {
+	return &estimator{store: &t.store, m: t.m, workers: make([]worker, threads), ledgers: newLedgers(len(t.initial), threads)}
 }
 
 // counting is which counts an E-step takes.
@@ -58,100 +46,114 @@ const (
 	bestCounts
 )
 
-// estimate returns the log-likelihood of the corpus, or with bestCounts that of its best derivations.
-func (e *estimator) estimate(ctx context.Context, weights []weight.W, wanted counting) (float64, error) {
+func (o Options) counting(iteration int) counting {
+	switch {
+	case o.Method == Viterbi:
+		return bestCounts
+	case iteration == o.Iterations:
+		return noCounts
+	}
+	return expectedCounts
+}
+
+func (e *estimator) use(weights []weight.W, wanted counting) {
 	if e.table.Load(weights); wanted == bestCounts {
 		e.costs = flat.Sized(e.costs, len(weights))
 		for r, w := range weights {
 			e.costs[r] = forest.Cost(w)
 		}
 	}
-	err := parallel.For(ctx, len(e.workers), len(e.items), func(thread, i int) (err error) {
-		switch it, w := &e.items[i], &e.workers[thread]; wanted {
-		case bestCounts:
-			err = e.countBest(ctx, w, i)
-		case expectedCounts:
-			e.totals[i], err = w.expecter.Expect(ctx, it.forest, &e.table, e.counts[i])
-		default:
-			e.totals[i], err = w.expecter.Expect(ctx, it.forest, &e.table, nil)
-		}
-		if err != nil {
-			return &ExampleError{e.items[i].example, restrict.Explain(e.m, err)}
-		}
-		return nil
-	})
-	logProb := 0.0
-	for i, total := range e.totals {
-		logProb += e.items[i].times * total.Log()
-	}
-	return logProb, err
 }
 
-func (e *estimator) countBest(ctx context.Context, w *worker, i int) error {
-	f := e.items[i].forest
-	clear(e.counts[i])
-	e.totals[i] = weight.Zero
+// estimate returns sums that live until its next call. With bestCounts, the likelihood is that of the best derivations.
+func (e *estimator) estimate(ctx context.Context, weights []weight.W, wanted counting) (*sums, error) {
+	e.use(weights, wanted)
+	for i := range e.ledgers {
+		l := &e.ledgers[i]
+		if l.likelihood, l.counts = (likelihood{}), l.counts[:0]; wanted != noCounts {
+			l.counts = flat.Zeroed(l.counts, len(weights))
+		}
+	}
+	err := parallel.For(ctx, len(e.workers), len(e.items), func(thread, i int) error {
+		it, w := &e.items[i], &e.workers[thread]
+		f, err := e.load(&w.loader, it)
+		if err != nil {
+			return err
+		}
+		total, err := e.count(ctx, w, f, wanted)
+		if err != nil {
+			return it.failure(restrict.Explain(e.m, err))
+		}
+		e.ledgers[thread%len(e.ledgers)].enter(it.times, total, f.Labels, w.counts)
+		return nil
+	})
+	all := &e.ledgers[0].sums
+	for i := 1; i < len(e.ledgers); i++ {
+		all.join(e.ledgers[i].likelihood)
+		for p, count := range e.ledgers[i].counts {
+			all.counts[p].Join(count)
+		}
+	}
+	return all, err
+}
+
+// count leaves one forest's counts in its worker.
+func (e *estimator) count(ctx context.Context, w *worker, f *forest.Packed, wanted counting) (weight.W, error) {
+	if w.counts = w.counts[:0]; wanted == noCounts {
+		return w.expecter.Expect(ctx, f, &e.table, nil)
+	}
+	if w.counts = flat.Zeroed(w.counts, len(f.Labels)); wanted == bestCounts {
+		return e.countBest(ctx, w, f)
+	}
+	return w.expecter.Expect(ctx, f, &e.table, w.counts)
+}
+
+func (e *estimator) countBest(ctx context.Context, w *worker, f *forest.Packed) (weight.W, error) {
 	f.Unpack(&w.unpacked)
 	w.costs = forest.Gather(w.costs, f.Labels, e.costs, 0)
 	if err := w.ranker.Start(ctx, &w.unpacked, w.costs, forest.Order{Compare: restrict.CompareParameters(e.m)}); err != nil {
-		return err
+		return weight.Zero, err
 	}
 	labels, found, err := w.ranker.Next(w.labels[:0])
 	if w.labels = labels; !found {
-		return err
+		return weight.Zero, err
 	}
-	uses := make(map[int32]float64, len(labels))
-	e.totals[i] = weight.One
+	uses, total := make(map[int32]float64, len(labels)), weight.One
 	for _, label := range labels {
 		if uint(label) < uint(len(e.table.Weights)) {
 			uses[label]++
-			e.totals[i] = e.totals[i].Mul(e.table.Weights[label])
+			total = total.Mul(e.table.Weights[label])
 		}
 	}
 	for local, label := range f.Labels {
-		e.counts[i][local] = uses[label]
+		w.counts[local] = uses[label]
 	}
-	return nil
+	return total, nil
 }
 
-// sumCounts returns each parameter's count over the corpus.
-func (e *estimator) sumCounts() []float64 {
-	sums := flat.Zeroed(e.sums, len(e.table.Weights))
-	for i, it := range e.items {
-		counts := e.counts[i][:len(it.forest.Labels)]
-		for local, label := range it.forest.Labels {
-			if uint(label) < uint(len(sums)) {
-				sums[label] += it.times * counts[local]
-			}
-		}
+// update is an M-step. It may write its result over the weights before.
+type update func(counts []weight.Tally, before []weight.W) []weight.W
+
+// advance takes a run past the iteration whose E-step gave some sums: to the next, or to its end.
+func (o Options) advance(p *progress, s *sums, update update) {
+	logProb := s.log()
+	p.Ended = p.Iteration == o.Iterations || p.Iteration > 0 && o.Tolerance > 0 && math.Abs(logProb-p.LogProb) <= o.Tolerance*math.Abs(logProb)
+	if p.LogProb = logProb; !p.Ended {
+		p.Iteration, p.weights = p.Iteration+1, update(s.counts, p.weights)
 	}
-	e.sums = sums
-	return sums
 }
 
-// iterate alternates E-steps with an update from their counts, until the options say to stop.
-func (e *estimator) iterate(ctx context.Context, weights []weight.W, o Options, update func(counts []float64, before []weight.W) []weight.W, j journal) (run, error) {
-	previous := math.NaN()
-	if j.from.Iteration > 0 {
-		previous, weights = j.from.LogProb, j.from.weights()
-	}
-	for iteration := j.from.Iteration; ; iteration++ {
-		wanted := expectedCounts
-		if o.Method == Viterbi {
-			wanted = bestCounts
-		} else if iteration == o.Iterations {
-			wanted = noCounts
-		}
-		logProb, err := e.estimate(ctx, weights, wanted)
+// iterate alternates E-steps with updates, until the options say to stop. It takes over the weights that it starts from.
+func (e *estimator) iterate(ctx context.Context, p progress, o Options, update update, j journal) (progress, error) {
+	for !p.Ended {
+		s, err := e.estimate(ctx, p.weights, o.counting(p.Iteration))
 		if err != nil {
-			return run{}, err
+			return p, err
 		}
-		if j.report(iteration, logProb); iteration == o.Iterations || o.Tolerance > 0 && math.Abs(logProb-previous) <= o.Tolerance*math.Abs(logProb) {
-			return run{weights, iteration, logProb}, nil
+		j.report(p.Iteration, s.log())
+		if o.advance(&p, s, update); !p.Ended {
+			j.offer(func() progress { return p })
 		}
-		previous, weights = logProb, update(e.sumCounts(), weights)
-		j.offer(func() progress {
-			return progress{Iteration: iteration + 1, LogProb: previous, Weights: slices.Clone(flat.Bytes(weights))}
-		})
 	}
+	return p, nil
 }

@@ -19,7 +19,7 @@ import (
 // Its tables are by slot: a parameter's event, or after the events a parameter
 // that keeps its weight. That is its pseudo-count, in a last pool whose scale is 1.
 type sampler struct {
-	*trainer
+	*Trainer
 	rng    *rand.Rand
 	blocks []block
 
@@ -27,6 +27,15 @@ type sampler struct {
 	totals []float64 // by pool
 	scales []float64 // by pool: its mass over its concentration and total
 	memo   []logTerm // by slot
+
+	// The block that is being drawn.
+	loader
+	forest *forest.Packed
+	local  []int32 // the slots of its local labels
+
+	slotOf  []int32 // by parameter
+	neutral int32
+	spare   []int32
 
 	drawer   forest.Drawer
 	weights  []float64
@@ -41,8 +50,9 @@ type slot struct {
 // block is one occurrence of an example, with the local labels of its current derivation.
 type block struct {
 	*item
-	slots  []int32 // by local label
+	slots  []int32 // by local label; nil if the forests do not fit in memory
 	sample []int32
+	fixed  weight.W // the product of its parameters that keep their weights
 }
 
 // logTerm is a slot's part of the log-probability, for the count that it last had.
@@ -51,14 +61,15 @@ type logTerm struct{ count, value float64 }
 // maxBlocks bounds the examples of a run, counts included.
 const maxBlocks = 100_000_000
 
-func (t *trainer) newSampler(rng *rand.Rand) (*sampler, error) {
+func (t *Trainer) newSampler(rng *rand.Rand) (*sampler, error) {
 	d := t.dirichlet
-	s := &sampler{trainer: t, rng: rng, totals: make([]float64, len(d.pools)+1), scales: make([]float64, len(d.pools)+1)}
+	s := &sampler{Trainer: t, rng: rng, totals: make([]float64, len(d.pools)+1), scales: make([]float64, len(d.pools)+1)}
 	fixed := int32(len(d.pools))
 	for _, e := range d.events {
 		s.slots = append(s.slots, slot{pseudo: e.pseudo, pool: e.pool})
 	}
-	neutral, slotOf := int32(len(s.slots)), make([]int32, len(d.eventOf))
+	slotOf := make([]int32, len(d.eventOf))
+	s.neutral, s.slotOf = int32(len(s.slots)), slotOf
 	s.slots = append(s.slots, slot{pseudo: 1, pool: fixed})
 	for p, e := range d.eventOf {
 		if slotOf[p] = e; e < 0 {
@@ -72,9 +83,12 @@ func (t *trainer) newSampler(rng *rand.Rand) (*sampler, error) {
 	for i := range t.items {
 		it := &t.items[i]
 		if it.times != math.Trunc(it.times) || it.times+float64(len(s.blocks)) > maxBlocks {
-			return nil, &ExampleError{it.example, errors.New("gibbs draws a derivation for each time that an example occurs, so counts must be whole numbers, and 100 million in all at most")}
+			return nil, it.failure(errors.New("gibbs draws a derivation for each time that an example occurs, so counts must be whole numbers, and 100 million in all at most"))
 		}
-		slots := forest.Gather(nil, it.forest.Labels, slotOf, neutral)
+		var slots []int32
+		if t.tape == nil {
+			slots = forest.Gather(nil, it.forest.Labels, slotOf, s.neutral)
+		}
 		for range int(it.times) {
 			s.blocks = append(s.blocks, block{item: it, slots: slots})
 		}
@@ -82,11 +96,36 @@ func (t *trainer) newSampler(rng *rand.Rand) (*sampler, error) {
 	return s, nil
 }
 
+// enter makes a block the one that the methods below work on.
+func (s *sampler) enter(b *block) (err error) {
+	if s.forest, err = s.load(&s.loader, b.item); err != nil {
+		return err
+	}
+	if s.local = b.slots; s.local == nil {
+		s.spare = forest.Gather(s.spare, s.forest.Labels, s.slotOf, s.neutral)
+		s.local = s.spare
+	}
+	return nil
+}
+
+// settle counts a block's new derivation.
+func (s *sampler) settle(b *block) {
+	if s.count(b.sample, 1); !s.dirichlet.hasFixed {
+		return
+	}
+	b.fixed = weight.One
+	for _, local := range b.sample {
+		if s.local[local] > s.neutral {
+			b.fixed = b.fixed.Mul(s.initial[s.forest.Labels[local]])
+		}
+	}
+}
+
 // count adds a derivation to the counts, or takes it out.
-func (s *sampler) count(b *block, labels []int32, change float64) {
+func (s *sampler) count(labels []int32, change float64) {
 	pools := s.dirichlet.pools
 	for _, local := range labels {
-		if slot := &s.slots[b.slots[local]]; int(slot.pool) < len(pools) {
+		if slot := &s.slots[s.local[local]]; int(slot.pool) < len(pools) {
 			slot.count += change
 			s.totals[slot.pool] += change
 			s.scales[slot.pool] = pools[slot.pool].mass / (pools[slot.pool].concentration + s.totals[slot.pool])
@@ -95,8 +134,8 @@ func (s *sampler) count(b *block, labels []int32, change float64) {
 }
 
 // exact returns a label's current weight at any magnitude.
-func (s *sampler) exact(b *block, local int) weight.W {
-	slot, label := s.slots[b.slots[local]], b.forest.Labels[local]
+func (s *sampler) exact(local int) weight.W {
+	slot, label := s.slots[s.local[local]], s.forest.Labels[local]
 	if int(slot.pool) == len(s.dirichlet.pools) && uint(label) < uint(len(s.initial)) {
 		return s.initial[label]
 	}
@@ -104,44 +143,47 @@ func (s *sampler) exact(b *block, local int) weight.W {
 }
 
 // excess is the log of a derivation's true probability given the others, over the one that it is proposed with.
-func (s *sampler) excess(b *block, labels []int32) (excess float64) {
+func (s *sampler) excess(labels []int32) (excess float64) {
 	for _, local := range labels {
-		excess -= s.exact(b, int(local)).Log()
+		excess -= s.exact(int(local)).Log()
 	}
 	for i, local := range labels {
-		excess += s.exact(b, int(local)).Log()
-		s.count(b, labels[i:i+1], 1)
+		excess += s.exact(int(local)).Log()
+		s.count(labels[i:i+1], 1)
 	}
-	s.count(b, labels, -1)
+	s.count(labels, -1)
 	return excess
 }
 
 // redraw replaces a block's derivation. power is 1 over the temperature.
 func (s *sampler) redraw(ctx context.Context, b *block, power float64) error {
-	s.count(b, b.sample, -1)
-	weights, slots, scales := flat.Sized(s.weights, len(b.slots)), s.slots, s.scales
-	for local, number := range b.slots {
+	if err := s.enter(b); err != nil {
+		return err
+	}
+	s.count(b.sample, -1)
+	weights, slots, scales := flat.Sized(s.weights, len(s.local)), s.slots, s.scales
+	for local, number := range s.local {
 		slot := &slots[number]
 		weights[local] = (slot.pseudo + slot.count) * scales[slot.pool]
 	}
-	exact := func(local int) weight.W { return s.exact(b, local) }
+	exact := s.exact
 	if s.weights = weights; power != 1 {
 		for local, w := range weights {
 			weights[local] = math.Exp(power * math.Log(w))
 		}
-		exact = func(local int) weight.W { return weight.FromLog(max(power*s.exact(b, local).Log(), -weight.MaxLog)) }
+		exact = func(local int) weight.W { return weight.FromLog(max(power*s.exact(local).Log(), -weight.MaxLog)) }
 	}
-	proposal, found, err := s.drawer.Draw(ctx, b.forest, weights, exact, s.rng, s.proposal[:0])
+	proposal, found, err := s.drawer.Draw(ctx, s.forest, weights, exact, s.rng, s.proposal[:0])
 	if err != nil {
-		return &ExampleError{b.example, restrict.Explain(s.m, err)}
+		return b.failure(restrict.Explain(s.m, err))
 	}
 	if found && s.Metropolis && len(b.sample) > 0 {
-		found = math.Log(s.rng.Float64()) < power*(s.excess(b, proposal)-s.excess(b, b.sample))
+		found = math.Log(s.rng.Float64()) < power*(s.excess(proposal)-s.excess(b.sample))
 	}
 	if s.proposal = proposal; found {
 		b.sample = append(b.sample[:0], proposal...)
 	}
-	s.count(b, b.sample, 1)
+	s.settle(b)
 	return nil
 }
 
@@ -171,12 +213,7 @@ func (s *sampler) logProb() (sum float64) {
 	}
 	product := weight.One
 	for i := range s.blocks {
-		b := &s.blocks[i]
-		for _, local := range b.sample {
-			if int(b.slots[local]) > len(s.dirichlet.events) {
-				product = product.Mul(s.initial[b.forest.Labels[local]])
-			}
-		}
+		product = product.Mul(s.blocks[i].fixed)
 	}
 	return sum + product.Log()
 }
@@ -184,23 +221,29 @@ func (s *sampler) logProb() (sum float64) {
 // startFromEM makes the best derivations under EM's weights the first sample.
 func (s *sampler) startFromEM(ctx context.Context, e *estimator, n *normalizer, weights []weight.W) error {
 	o := Options{Method: EM, Iterations: s.StartEM}
-	fitted, err := e.iterate(ctx, weights, o, n.updater(o.prior), journal{report: func(int, float64) {}, offer: func(func() progress) {}})
-	if err == nil {
-		_, err = e.estimate(ctx, fitted.weights, bestCounts)
+	fitted, err := e.iterate(ctx, progress{weights: weights}, o, n.updater(o.prior), journal{func(int, float64) {}, func(func() progress) {}})
+	if err != nil {
+		return err
 	}
-	for i, next := 0, 0; err == nil && i < len(s.items); i++ {
-		for range int(s.items[i].times) {
-			b := &s.blocks[next]
-			for local, count := range e.counts[i] {
-				for range int(count) {
-					b.sample = append(b.sample, int32(local))
-				}
-			}
-			s.count(b, b.sample, 1)
-			next++
+	e.use(fitted.weights, bestCounts)
+	for i := range s.blocks {
+		b, w := &s.blocks[i], &e.workers[0]
+		if err := s.enter(b); err != nil {
+			return err
 		}
+		if i == 0 || b.item != s.blocks[i-1].item {
+			if _, err := e.count(ctx, w, s.forest, bestCounts); err != nil {
+				return b.failure(restrict.Explain(s.m, err))
+			}
+		}
+		for local, count := range w.counts {
+			for range int(count) {
+				b.sample = append(b.sample, int32(local))
+			}
+		}
+		s.settle(b)
 	}
-	return err
+	return nil
 }
 
 func (s *sampler) sweep(ctx context.Context, power float64) error {
@@ -225,40 +268,43 @@ func (s *sampler) startFromPrior(ctx context.Context, power float64) error {
 
 // restore takes up a saved sample. Counts are whole numbers, so adding them up again gives the same bits.
 func (s *sampler) restore(from progress, source *rand.PCG) error {
-	misfit := errors.New("the checkpoint does not fit the examples' forests; were the limits the same?")
 	if len(from.Samples) != len(s.blocks) {
-		return misfit
+		return errMisfit
 	}
 	for i := range s.blocks {
 		b := &s.blocks[i]
-		if b.sample = slices.Clone(from.Samples[i]); slices.ContainsFunc(b.sample, func(local int32) bool { return uint(local) >= uint(len(b.slots)) }) {
-			return misfit
+		if err := s.enter(b); err != nil {
+			return err
 		}
-		s.count(b, b.sample, 1)
+		if b.sample = slices.Clone(from.Samples[i]); slices.ContainsFunc(b.sample, func(local int32) bool { return uint(local) >= uint(len(s.local)) }) {
+			return errMisfit
+		}
+		s.settle(b)
 	}
 	return source.UnmarshalBinary(from.Random)
 }
 
 // sample makes one run.
-func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weights []weight.W, source *rand.PCG, j journal) (run, error) {
+func (t *Trainer) sample(ctx context.Context, e *estimator, n *normalizer, from progress, source *rand.PCG, j journal) (progress, error) {
 	s, err := t.newSampler(rand.New(source))
 	if err != nil {
-		return run{}, err
+		return from, err
 	}
-	logProb, err := e.estimate(ctx, t.initial, noCounts)
+	atFirst, err := e.estimate(ctx, t.initial, noCounts)
 	if err != nil {
-		return run{}, err
+		return from, err
 	}
-	if j.from.Iteration == 0 {
+	logProb := atFirst.log()
+	if from.Iteration == 0 {
 		j.report(0, logProb)
 	}
 	switch {
 	case t.Iterations == 0:
-		return run{t.initial, 0, logProb}, nil
-	case j.from.Iteration > 0:
-		err = s.restore(j.from, source)
+		return progress{Restart: from.Restart, Ended: true, LogProb: logProb, weights: t.initial}, nil
+	case from.Iteration > 0:
+		err = s.restore(from, source)
 	case t.StartEM > 0:
-		err = s.startFromEM(ctx, e, n, weights)
+		err = s.startFromEM(ctx, e, n, from.weights)
 	default:
 		err = s.startFromPrior(ctx, t.power(1))
 	}
@@ -268,9 +314,9 @@ func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weigh
 	} else if burnIn < 0 {
 		burnIn = t.Iterations * 2 / 5
 	}
-	average, kept, score := make([]float64, len(t.dirichlet.events)), float64(t.Iterations-burnIn), j.from.LogProb
-	copy(average, j.from.Counts)
-	for sweep := j.from.Iteration + 1; err == nil && sweep <= t.Iterations; sweep++ {
+	average, kept, score := make([]float64, len(t.dirichlet.events)), float64(t.Iterations-burnIn), from.LogProb
+	copy(average, from.Counts)
+	for sweep := from.Iteration + 1; err == nil && sweep <= t.Iterations; sweep++ {
 		if err = s.sweep(ctx, t.power(sweep)); err != nil {
 			break
 		}
@@ -283,7 +329,7 @@ func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weigh
 		}
 		j.report(sweep, logProb)
 		j.offer(func() progress {
-			p := progress{Iteration: sweep, LogProb: score, Counts: slices.Clone(average)}
+			p := progress{Restart: from.Restart, Iteration: sweep, LogProb: score, Counts: slices.Clone(average)}
 			p.Random, _ = source.MarshalBinary() // it cannot fail
 			for _, b := range s.blocks {
 				p.Samples = append(p.Samples, slices.Clone(b.sample))
@@ -294,13 +340,13 @@ func (t *trainer) sample(ctx context.Context, e *estimator, n *normalizer, weigh
 	for e := range average {
 		average[e] /= kept
 	}
-	return run{t.dirichlet.predictive(average), t.Iterations, score / kept}, err
+	return progress{Restart: from.Restart, Iteration: t.Iterations, Ended: true, LogProb: score / kept, weights: t.dirichlet.predictive(average)}, err
 }
 
 func (s *sampler) show() {
 	for i := 0; s.sampled != nil && i < len(s.blocks); i++ {
 		b := &s.blocks[i]
-		s.sampled(b.example, forest.Gather(nil, b.sample, b.forest.Labels, forest.Glue))
+		s.sampled(int(b.example), forest.Gather(nil, b.sample, b.forest.Labels, forest.Glue))
 	}
 }
 

@@ -1,8 +1,6 @@
 package train
 
 import (
-	"slices"
-
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/weight"
@@ -17,7 +15,6 @@ type normalizer struct {
 
 	byGroup  []groupSums
 	byTie    []tieSums
-	counts   []weight.W
 	overfull func(int32) // is told of a parameter in a group that ties and locks overfill
 }
 
@@ -44,47 +41,44 @@ func newNormalizer(g *groups, overfull func(int32)) *normalizer {
 }
 
 // updater returns the M-step that first adds its stage's prior to each count.
-func (n *normalizer) updater(prior func(stage int) float64) func(counts []float64, before []weight.W) []weight.W {
-	priors := make([]float64, slices.Max(append([]int32{0}, n.stages...))+1)
-	for stage := range priors {
-		priors[stage] = prior(stage)
-	}
-	return func(counts []float64, before []weight.W) []weight.W {
-		n.counts = flat.Sized(n.counts, len(counts))
-		for p, count := range counts {
-			n.counts[p] = weight.Of(min(count+priors[n.stages[p]], 1e308))
-		}
-		return n.weights(n.counts, before)
+func (n *normalizer) updater(prior func(stage int) float64) update {
+	return func(counts []weight.Tally, before []weight.W) []weight.W {
+		stage, added := int32(-1), 0.0
+		return n.reweigh(before, func(p int) weight.W {
+			if n.stages[p] != stage {
+				stage, added = n.stages[p], prior(int(n.stages[p]))
+			}
+			return weight.Of(min(counts[p].Float()+added, 1e308))
+		})
 	}
 }
 
-// weights returns the weights that counts call for. A tie weighs its members'
+// reweigh changes weights to those that counts call for. A tie weighs its members'
 // counts over their groups' totals; a group's free rules share what ties and
 // locks leave, by their counts. What has no counts to go by stays as it was.
-func (n *normalizer) weights(counts, before []weight.W) []weight.W {
+func (n *normalizer) reweigh(weights []weight.W, countOf func(parameter int) weight.W) []weight.W {
 	clear(n.byGroup)
 	clear(n.byTie)
-	for r, count := range counts {
-		g := &n.byGroup[n.groupOf[r]]
+	for r, before := range weights {
+		g, count := &n.byGroup[n.groupOf[r]], countOf(r)
 		g.total = g.total.Add(count)
 		if n.ties[r] < 0 && !n.locked[r] {
-			g.free, g.freeBefore = g.free.Add(count), g.freeBefore.Add(before[r])
+			g.free, g.freeBefore = g.free.Add(count), g.freeBefore.Add(before)
 		}
 	}
 	for r, tie := range n.ties {
 		if tie >= 0 {
 			t := &n.byTie[tie]
-			t.count, t.total = t.count.Add(counts[r]), t.total.Add(n.byGroup[n.groupOf[r]].total)
-			t.before, t.members = t.before.Add(before[r]), t.members+1
+			t.count, t.total = t.count.Add(countOf(r)), t.total.Add(n.byGroup[n.groupOf[r]].total)
+			t.before, t.members = t.before.Add(weights[r]), t.members+1
 		}
 	}
-	after := slices.Clone(before)
 	for r, tie := range n.ties {
 		if tie >= 0 && !n.locked[r] {
-			after[r] = n.byTie[tie].weight()
+			weights[r] = n.byTie[tie].weight()
 		}
 		if tie >= 0 || n.locked[r] {
-			n.byGroup[n.groupOf[r]].fixed += after[r].Float()
+			n.byGroup[n.groupOf[r]].fixed += weights[r].Float()
 		}
 	}
 	for r, tie := range n.ties {
@@ -92,27 +86,32 @@ func (n *normalizer) weights(counts, before []weight.W) []weight.W {
 			continue
 		}
 		g := &n.byGroup[n.groupOf[r]]
-		share, whole, left := counts[r], g.free, max(1-g.fixed, floor)
+		share, whole, left := countOf(r), g.free, max(1-g.fixed, floor)
 		if whole.IsZero() {
-			share, whole, left = before[r], g.freeBefore, max(1-g.fixed, 0)
+			share, whole, left = weights[r], g.freeBefore, max(1-g.fixed, 0)
 		}
 		if g.fixed > 1+floor {
 			n.overfull(int32(r))
 			left = floor
 		}
 		if !whole.IsZero() {
-			after[r] = share.Div(whole).Mul(weight.Of(left)).Writable()
+			weights[r] = share.Div(whole).Mul(weight.Of(left)).Writable()
 		}
 	}
-	return after
+	return weights
 }
 
-// initial returns the weights that training starts from. As in the peers, each
+// scale takes weights for their own counts.
+func (n *normalizer) scale(weights []weight.W) []weight.W {
+	return n.reweigh(weights, func(p int) weight.W { return weights[p] })
+}
+
+// initial changes the written weights to those that training starts from. As in the peers, each
 // group is scaled by itself, and ties take hold at the first update.
 func (n *normalizer) initial(written []weight.W) []weight.W {
 	untied := *n.groups
 	untied.ties = flat.Filled([]int32(nil), len(n.ties), -1)
-	return newNormalizer(&untied, n.overfull).weights(written, written)
+	return (&normalizer{&untied, n.byGroup, nil, n.overfull}).scale(written)
 }
 
 // Normalize returns m with each group's weights scaled to sum to 1, ties included.
@@ -120,6 +119,5 @@ func Normalize(m *ir.Machine, by Normalization) (*ir.Machine, error) {
 	if err := by.check(); err != nil {
 		return nil, err
 	}
-	written := m.Parameters()
-	return m.WithParameters(newNormalizer(newGroups(m, by), func(int32) {}).weights(written, written)), nil
+	return m.WithParameters(newNormalizer(newGroups(m, by), func(int32) {}).scale(m.Parameters())), nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/parallel"
 	"github.com/tgl-lang/tgl/internal/term"
 )
 
@@ -63,11 +64,9 @@ type Options struct {
 	// Metropolis corrects Gibbs sampling for the rules that one derivation uses more than once.
 	Metropolis bool
 
-	// These are optional, and never called at once, except Derived with itself.
-	Derived func()            // an example's forest is ready
-	Skipped func(example int) // it has no derivation
-	// TooLarge, if set, is told of an example that passes a limit, which is then skipped.
-	TooLarge func(example int, err error)
+	// These are optional, and never called at once.
+	Derived  func()            // an example has been dealt with
+	Skipped  func(example int) // Train found no derivation for it
 	Iterated func(Step)
 	Warn     func(error)
 
@@ -78,6 +77,13 @@ type Options struct {
 func Defaults() Options {
 	return Options{Method: EM, Iterations: EM.DefaultIterations(), Tolerance: 1e-8, Seed: 1, BurnIn: -1}
 }
+
+// Settings spells out all the options that the result depends on. Checkpoints and parts hold its digest, so it must never change.
+func (o Options) Settings() string {
+	return fmt.Sprintln(o.Method, o.Normalize, o.Iterations, o.Tolerance, o.Priors, o.PerRule, o.Restarts, o.Seed, o.BurnIn, o.Anneal, o.StartEM, o.Metropolis)
+}
+
+func (o Options) threads() int { return parallel.Threads(o.Threads) }
 
 // Check reports an option that makes no sense.
 func (o Options) Check() error {

@@ -7,15 +7,20 @@ package train
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"sync"
 
+	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/forest"
 	"github.com/tgl-lang/tgl/internal/ir"
+	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
+	"github.com/tgl-lang/tgl/internal/part"
+	"github.com/tgl-lang/tgl/internal/spill"
 	"github.com/tgl-lang/tgl/internal/term"
 	"github.com/tgl-lang/tgl/internal/weight"
 )
@@ -36,34 +41,34 @@ type Outcome struct {
 // ExampleError is a failure on one example.
 type ExampleError struct {
 	Example int // from 0
+	Line    int // of its file, if it came from one
 	Err     error
 }
 
 func (e *ExampleError) Error() string { return fmt.Sprintf("example %d: %v", e.Example+1, e.Err) }
 func (e *ExampleError) Unwrap() error { return e.Err }
 
-// run is how one restart ended.
-type run struct {
-	weights    []weight.W
-	iterations int
-	logProb    float64
-}
+var errMisfit = errors.New("the saved progress does not fit the machine and the examples' forests; were the limits the same?")
 
-// journal is where a run starts from, and where it tells of each iteration.
+// journal is where a run tells of each iteration.
 type journal struct {
-	from   progress
 	report func(iteration int, logProb float64)
 	offer  func(now func() progress)
 }
 
-type trainer struct {
+// Trainer builds each example's forest once, and then iterates in time linear in their size.
+// The result does not depend on the number of threads, the memory or the shards.
+type Trainer struct {
 	Options
+	store
 	m         *ir.Machine
 	groups    *groups
 	dirichlet *dirichlet // for the Bayesian methods
 	initial   []weight.W
-	items     []item
-	saved     *checkpoints
+
+	data  part.Digest
+	job   func() part.Job // once the data is known
+	saved *checkpoints
 
 	// Runs end in any order, but are reported in theirs.
 	mutex    sync.Mutex
@@ -71,88 +76,140 @@ type trainer struct {
 	ended    map[int]bool
 	reported int
 	warned   bool
-	best     run
-	chosen   int
+	best     progress
 }
 
-// Train builds each example's forest once, and then iterates in time linear in
-// their size. The result does not depend on the number of threads.
+// New returns a trainer with no examples yet. Forests that outgrow their share of the space go to disk.
+func New(m *ir.Machine, space *spill.Space, o Options) (*Trainer, error) {
+	err := cmp.Or(o.Check(), o.CheckStages(len(m.AllStages())))
+	if err != nil {
+		return nil, err
+	}
+	t := &Trainer{Options: o, store: newStore(space), m: m, groups: newGroups(m, o.Normalize), held: map[int][]Step{}, ended: map[int]bool{}}
+	t.job = sync.OnceValue(func() part.Job { return jobOf(m, t.data, o) })
+	if t.initial = t.newNormalizer().initial(m.Parameters()); o.Method.isBayesian() {
+		t.dirichlet, err = newDirichlet(m, t.groups, t.initial, o)
+	}
+	return t, err
+}
+
+// Train fits a machine to examples that are in memory.
 func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Options) (Outcome, error) {
-	saved, err := openCheckpoints(m, examples, o)
+	space := spill.NewSpace(limit.Memory)
+	defer space.Close()
+	t, err := New(m, space, o)
 	if err != nil {
 		return Outcome{}, err
 	}
-	return fit(ctx, m, o, saved, func(initial *ir.Machine) ([]item, error) { return deriveAll(ctx, initial, examples, o) })
+	records := func(yield func(corpus.Record) bool) {
+		for i := 0; i < len(examples) && yield(corpus.Record{Example: examples[i], Number: i + 1}); i++ {
+		}
+	}
+	if err := t.Derive(ctx, records, func(r corpus.Record, err error) error {
+		if err != nil && err != ErrNoDerivation {
+			return &ExampleError{Example: r.Number - 1, Err: err}
+		} else if err != nil && o.Skipped != nil {
+			o.Skipped(r.Number - 1)
+		}
+		return nil
+	}); err != nil {
+		return Outcome{}, err
+	}
+	return t.Fit(ctx, part.Digest{})
 }
 
 // OnForests trains from even weights, on forests whose labels are m's rules.
-func OnForests(ctx context.Context, m *ir.Machine, o Options, each func(add func(*forest.Forest)) error) (Outcome, error) {
-	return fit(ctx, m.WithWeights(flat.Filled(nil, len(m.Rules), weight.One)), o, nil, func(*ir.Machine) (items []item, err error) {
-		err = each(func(f *forest.Forest) {
-			if !f.Empty() {
-				items = append(items, item{len(items), 1, forest.Pack(f)})
-			}
-		})
-		return items, err
-	})
-}
-
-func fit(ctx context.Context, m *ir.Machine, o Options, saved *checkpoints, derive func(initial *ir.Machine) ([]item, error)) (Outcome, error) {
-	err := cmp.Or(o.Check(), o.CheckStages(len(m.AllStages())))
+func OnForests(ctx context.Context, m *ir.Machine, space *spill.Space, o Options, each func(add func(*forest.Forest) error) error) (Outcome, error) {
+	t, err := New(m.WithWeights(flat.Filled(nil, len(m.Rules), weight.One)), space, o)
 	if err != nil {
 		return Outcome{}, err
 	}
-	t := &trainer{Options: o, saved: saved, m: m, groups: newGroups(m, o.Normalize), held: map[int][]Step{}, ended: map[int]bool{}, chosen: -1}
-	if t.initial = t.newNormalizer().initial(m.Parameters()); o.Method.isBayesian() {
-		if t.dirichlet, err = newDirichlet(m, t.groups, t.initial, o); err != nil {
-			return Outcome{}, err
+	if err := cmp.Or(each(func(f *forest.Forest) error {
+		if f.Empty() {
+			return nil
 		}
-	}
-	if t.items, err = derive(m.WithParameters(t.initial)); err != nil {
+		return t.add(item{example: int32(len(t.items)), times: 1, forest: forest.Pack(f)})
+	}), t.flush()); err != nil {
 		return Outcome{}, err
 	}
+	return t.Fit(ctx, part.Digest{})
+}
+
+// Fit trains on the forests that have been derived. A checkpoint knows its data by the digest.
+func (t *Trainer) Fit(ctx context.Context, data part.Digest) (Outcome, error) {
+	t.data = data
+	if err := t.runAll(ctx, part.Shard{}); err != nil {
+		return Outcome{}, err
+	}
+	return t.outcome()
+}
+
+func (t *Trainer) outcome() (Outcome, error) {
+	if len(t.best.weights) != len(t.groups.groupOf) {
+		return Outcome{}, errMisfit
+	}
+	return Outcome{t.m.WithParameters(t.best.weights), t.best.step()}, nil
+}
+
+// runAll makes a shard's share of the runs.
+func (t *Trainer) runAll(ctx context.Context, shard part.Shard) (err error) {
+	if len(t.items) == 0 && t.Iterations > 0 {
+		return errNoExamples
+	}
+	if t.saved, err = t.openCheckpoints(shard, t.Resume); err != nil {
+		return err
+	}
+	runs := (t.Restarts + 1) / max(shard.Count, 1)
 	// With enough runs each takes one thread, and else they take turns with all.
-	across, within := 1, parallel.Threads(o.Threads)
-	if o.Restarts+1 >= 2*within || o.Method == Gibbs && o.Restarts > 0 {
+	across, within := 1, t.threads()
+	if runs >= 2*within || t.Method == Gibbs && t.Restarts > 0 {
 		across, within = within, 1
 	}
-	err = parallel.For(ctx, across, o.Restarts+1, func(_, restart int) error {
-		r, err := t.run(ctx, restart, within)
+	return parallel.For(ctx, across, t.Restarts+1, func(_, restart int) error {
+		if !shard.Owns(restart) {
+			t.end(progress{Restart: restart})
+			return nil
+		}
+		p, err := t.run(ctx, t.saved.of(restart), within)
 		if err == nil {
-			t.end(restart, r)
+			t.end(p)
 		}
 		return err
 	})
-	if err != nil {
-		return Outcome{}, err
-	}
-	return Outcome{m.WithParameters(t.best.weights), Step{t.chosen, t.best.iterations, t.best.logProb}}, nil
 }
 
-func (t *trainer) run(ctx context.Context, restart, threads int) (run, error) {
-	from := t.saved.of(restart)
-	if from.Ended && from.Weights == nil {
-		return run{nil, from.Iteration, from.LogProb}, nil
-	} else if from.Ended {
-		return run{from.weights(), from.Iteration, from.LogProb}, nil
+func (t *Trainer) run(ctx context.Context, p progress, threads int) (progress, error) {
+	if p.Ended {
+		return p, nil
 	}
-	n, e, weights := t.newNormalizer(), newEstimator(t.m, t.items, threads), t.initial
+	n, e, restart := t.newNormalizer(), t.newEstimator(threads), p.Restart
 	source := rand.NewPCG(t.Seed, uint64(restart))
-	rng := rand.New(source)
-	if restart > 0 && (t.Method != Gibbs || t.StartEM > 0) {
-		weights = n.randomized(weights, rng)
+	switch {
+	case p.Iteration > 0:
+	case restart > 0 && (t.Method != Gibbs || t.StartEM > 0):
+		p.weights = n.randomized(t.initial, rand.New(source))
+	case t.Restarts > 0 || t.dirichlet != nil:
+		p.weights = slices.Clone(t.initial)
+	default: // nothing else needs them
+		p.weights = t.initial
 	}
-	j := journal{from, func(iteration int, logProb float64) { t.report(Step{restart, iteration, logProb}) }, func(now func() progress) { t.saved.offer(restart, now) }}
-	switch t.Method {
-	case VB:
-		return e.iterate(ctx, weights, t.Options, t.dirichlet.variational, j)
-	case Gibbs:
-		return t.sample(ctx, e, n, weights, source, j)
+	j := journal{func(iteration int, logProb float64) { t.report(Step{restart, iteration, logProb}) }, func(now func() progress) { t.saved.offer(restart, now) }}
+	if t.Method == Gibbs {
+		return t.sample(ctx, e, n, p, source, j)
+	} else if len(p.weights) != len(t.initial) {
+		return p, errMisfit
 	}
-	return e.iterate(ctx, weights, t.Options, n.updater(t.prior), j)
+	return e.iterate(ctx, p, t.Options, t.updater(n), j)
 }
 
-func (t *trainer) newNormalizer() *normalizer {
+func (t *Trainer) updater(n *normalizer) update {
+	if t.Method == VB {
+		return t.dirichlet.variational
+	}
+	return n.updater(t.prior)
+}
+
+func (t *Trainer) newNormalizer() *normalizer {
 	return newNormalizer(t.groups, func(parameter int32) {
 		t.mutex.Lock()
 		defer t.mutex.Unlock()
@@ -163,29 +220,41 @@ func (t *trainer) newNormalizer() *normalizer {
 	})
 }
 
-func (t *trainer) report(step Step) {
+func (t *Trainer) tell(step Step) {
+	if t.Iterated != nil {
+		t.Iterated(step)
+	}
+}
+
+func (t *Trainer) report(step Step) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	switch {
-	case t.Iterated == nil:
-	case step.Restart == t.reported:
-		t.Iterated(step)
-	default:
+	if step.Restart == t.reported {
+		t.tell(step)
+	} else if t.Iterated != nil {
 		t.held[step.Restart] = append(t.held[step.Restart], step)
 	}
 }
 
-func (t *trainer) end(restart int, r run) {
+// consider keeps the most likely run, and of equals the first.
+func (t *Trainer) consider(p progress) {
+	if !t.best.Ended || p.LogProb > t.best.LogProb || p.LogProb == t.best.LogProb && p.Restart < t.best.Restart {
+		t.best = p
+	}
+}
+
+// end takes a run that has ended, or one that is left to another shard.
+func (t *Trainer) end(p progress) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
-	if t.chosen < 0 || r.logProb > t.best.logProb || r.logProb == t.best.logProb && restart < t.chosen {
-		t.best, t.chosen = r, restart
+	if p.Ended {
+		t.consider(p)
+		t.saved.end(p, t.best.Restart)
 	}
-	t.saved.end(restart, r, t.chosen)
-	for t.ended[restart] = true; t.ended[t.reported]; {
+	for t.ended[p.Restart] = true; t.ended[t.reported]; {
 		t.reported++
 		for _, step := range t.held[t.reported] {
-			t.Iterated(step)
+			t.tell(step)
 		}
 		delete(t.held, t.reported)
 	}
@@ -199,5 +268,5 @@ func (n *normalizer) randomized(weights []weight.W, rng *rand.Rand) []weight.W {
 			drawn[r] = weight.Of(0.01 + rng.ExpFloat64())
 		}
 	}
-	return n.weights(drawn, weights)
+	return n.reweigh(slices.Clone(weights), func(p int) weight.W { return drawn[p] })
 }
