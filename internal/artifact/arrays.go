@@ -13,13 +13,21 @@ type array struct {
 	name  string
 	bytes func() []byte
 	load  func([]byte) bool
+	// isGuarded says that ir verifies it in pieces, for a machine that is loaded unread.
+	isGuarded bool
 }
 
 func arrayOf[T any](name string, slice *[]T) array {
 	return array{name, func() []byte { return flat.Bytes(*slice) }, func(data []byte) (whole bool) {
 		*slice, whole = flat.FromBytes[T](data)
 		return whole
-	}}
+	}, false}
+}
+
+func guardedArrayOf[T any](name string, slice *[]T) array {
+	a := arrayOf(name, slice)
+	a.isGuarded = true
+	return a
 }
 
 func structureArrays(s *ir.Structure) []array {
@@ -27,22 +35,22 @@ func structureArrays(s *ir.Structure) []array {
 		arrayOf("symbols.data", &s.Symbols.Data), arrayOf("symbols.ends", &s.Symbols.Ends), arrayOf("symbols.slots", &s.Symbols.Slots),
 		arrayOf("states.data", &s.States.Data), arrayOf("states.ends", &s.States.Ends), arrayOf("states.slots", &s.States.Slots),
 		arrayOf("texts.data", &s.Texts.Data), arrayOf("texts.ends", &s.Texts.Ends),
-		arrayOf("templates.data", &s.Templates.Data), arrayOf("templates.ends", &s.Templates.Ends),
-		arrayOf("rules", &s.Rules), arrayOf("children", &s.AllChildren), arrayOf("notes", &s.Notes),
+		guardedArrayOf("templates.data", &s.Templates.Data), guardedArrayOf("templates.ends", &s.Templates.Ends),
+		guardedArrayOf("rules", &s.Rules), guardedArrayOf("children", &s.AllChildren), arrayOf("notes", &s.Notes),
 		arrayOf("features.names.data", &s.FeatureNames.Data), arrayOf("features.names.ends", &s.FeatureNames.Ends),
-		arrayOf("features.values", &s.FeatureValues), arrayOf("features.ends", &s.FeatureEnds),
+		guardedArrayOf("features.values", &s.FeatureValues), guardedArrayOf("features.ends", &s.FeatureEnds),
 		arrayOf("quoted", &s.Quoted),
 	}
 }
 
 func patternArrays(side ir.Side, index *ir.PatternIndex) []array {
 	prefix := side.String() + ".patterns."
-	return []array{arrayOf(prefix+"sorted", &index.Sorted), arrayOf(prefix+"at", &index.Rules.At), arrayOf(prefix+"rules", &index.Rules.Items)}
+	return []array{guardedArrayOf(prefix+"sorted", &index.Sorted), guardedArrayOf(prefix+"at", &index.Rules.At), guardedArrayOf(prefix+"rules", &index.Rules.Items)}
 }
 
 func wordArrays(side ir.Side, index *ir.WordIndex) []array {
 	prefix := side.String() + ".words."
-	return []array{arrayOf(prefix+"anchors", &index.Anchors), arrayOf(prefix+"at", &index.Rules.At), arrayOf(prefix+"rules", &index.Rules.Items)}
+	return []array{guardedArrayOf(prefix+"anchors", &index.Anchors), guardedArrayOf(prefix+"at", &index.Rules.At), guardedArrayOf(prefix+"rules", &index.Rules.Items)}
 }
 
 func languageModelArrays(m *lm.Model) []array {

@@ -71,6 +71,8 @@ type manifest struct {
 	Contents
 	Machines   []machineEntry   `json:"machines"`
 	Structures []structureEntry `json:"structures"`
+	// PieceShift, unless it is 0, says that the last block has a checksum for each 2^PieceShift bytes.
+	PieceShift uint `json:"piece_shift,omitempty"`
 	// LanguageModel has the blocks of an artifact that holds one, and nothing else.
 	LanguageModel map[string]int `json:"language_model,omitempty"`
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/edsrzf/mmap-go"
 
 	"github.com/tgl-lang/tgl/internal/ir"
-	"github.com/tgl-lang/tgl/internal/lm"
-	"github.com/tgl-lang/tgl/internal/term"
 )
 
 // File is an open artifact. Each block's checksum is verified when the block is first used.
@@ -24,8 +22,13 @@ type File struct {
 	verified   bool
 	data       []byte
 	manifest   manifest
-	blocks     []func() ([]byte, error)
+	blocks     []block
 	structures []func() (*ir.Structure, error)
+}
+
+type block struct {
+	offset, length uint64
+	isIntact       func() bool
 }
 
 // Map maps a file into memory if it is an artifact on disk, and otherwise
@@ -54,7 +57,7 @@ func Map(path string) []byte {
 func Is(data []byte) bool { return strings.HasPrefix(string(data[:min(len(data), 5)]), Magic[:5]) }
 
 func (f *File) damaged(format string, args ...any) error {
-	return fmt.Errorf("%s is damaged: %s; compile it again", f.Name, fmt.Sprintf(format, args...))
+	return &DamageError{f.Name, fmt.Sprintf(format, args...)}
 }
 
 // Open reads an artifact's header and manifest. data must be aligned to 8 bytes.
@@ -75,7 +78,7 @@ func Open(name string, data []byte) (*File, error) {
 	}
 	f.Contents = f.manifest.Contents
 	for _, entry := range f.manifest.Structures {
-		f.structures = append(f.structures, sync.OnceValues(func() (*ir.Structure, error) { return f.loadStructure(entry) }))
+		f.structures = append(f.structures, sync.OnceValues(func() (*ir.Structure, error) { return reading{File: f}.structure(entry) }))
 	}
 	return f, nil
 }
@@ -117,21 +120,22 @@ func (f *File) readDirectory() error {
 		if offset%8 != 0 || offset > size || length > size || padded(length) > size-offset {
 			return f.damaged("block %d lies outside it", number)
 		}
-		f.blocks = append(f.blocks, sync.OnceValues(func() ([]byte, error) {
-			if checksum(f.data[offset:offset+padded(length)]) != sum {
-				return nil, f.damaged("block %d fails its checksum", number)
-			}
-			return f.data[offset : offset+length : offset+length], nil
-		}))
+		f.blocks = append(f.blocks, block{offset, length, sync.OnceValue(func() bool { return checksum(f.data[offset:offset+padded(length)]) == sum })})
 	}
 	return nil
 }
 
-func (f *File) block(number int) ([]byte, error) {
+func (f *File) block(number int) ([]byte, error) { return f.blockBytes(number, true) }
+
+func (f *File) blockBytes(number int, verified bool) ([]byte, error) {
 	if number < 0 || number >= len(f.blocks) {
 		return nil, f.damaged("it has no block %d", number)
 	}
-	return f.blocks[number]()
+	b := f.blocks[number]
+	if verified && !b.isIntact() {
+		return nil, f.damaged("block %d fails its checksum", number)
+	}
+	return f.data[b.offset : b.offset+b.length : b.offset+b.length], nil
 }
 
 // Verify checks every block and every machine now.
@@ -151,8 +155,8 @@ func (f *File) Verify() error {
 }
 
 // alwaysThorough is the size up to which the arrays are checked against each other on loading. Beyond it
-// that would slow the first query, and the checksums, which catch all damage that is not forged, must do.
-const alwaysThorough = 16 << 20
+// that would slow the first query, and the checksums, which catch all damage that is not forged, must do. Tests lower it.
+var alwaysThorough = 16 << 20
 
 func (f *File) isThorough() bool { return f.verified || len(f.data) <= alwaysThorough }
 
@@ -160,113 +164,4 @@ func (f *File) isThorough() bool { return f.verified || len(f.data) <= alwaysTho
 func (f *File) Text(module Module) (string, error) {
 	text, err := f.block(module.Block)
 	return string(text), err
-}
-
-// Machine returns a stored machine. Its arrays are the file's own bytes.
-func (f *File) Machine(number int) (*ir.Machine, error) {
-	if uint(number) >= uint(len(f.manifest.Machines)) || len(f.manifest.Machines[number].Stages) == 0 {
-		return f.stage(number)
-	}
-	var stages []*ir.Machine
-	for _, stage := range f.manifest.Machines[number].Stages {
-		m, err := f.stage(stage)
-		if err != nil {
-			return nil, err
-		}
-		stages = append(stages, m)
-	}
-	return ir.NewCascade(f.manifest.Machines[number].Name, stages...), nil
-}
-
-// LanguageModel returns the stored language model, or nil if the artifact holds machines.
-func (f *File) LanguageModel() (*lm.Model, error) {
-	if f.manifest.LanguageModel == nil {
-		return nil, nil
-	}
-	m := new(lm.Model)
-	if err := f.load(f.manifest.LanguageModel, languageModelArrays(m)); err != nil {
-		return nil, err
-	}
-	if !m.IsSound() {
-		return nil, f.damaged("its language model cannot be")
-	}
-	return m, nil
-}
-
-func (f *File) stage(number int) (*ir.Machine, error) {
-	if number < 0 || number >= len(f.manifest.Machines) || uint(f.manifest.Machines[number].Structure) >= uint(len(f.structures)) {
-		return nil, f.damaged("it has no machine %d", number)
-	}
-	entry := f.manifest.Machines[number]
-	s, err := f.structures[entry.Structure]()
-	if err != nil {
-		return nil, err
-	}
-	m := &ir.Machine{Structure: s, Name: entry.Name}
-	if err := f.load(map[string]int{"weights": entry.Weights}, []array{arrayOf("weights", &m.Weights)}); err != nil {
-		return nil, err
-	}
-	if len(m.Weights) != len(m.Rules) {
-		return nil, f.damaged("a machine has %d rules and %d weights", len(m.Rules), len(m.Weights))
-	}
-	if f.isThorough() && !m.IsSound() {
-		return nil, f.damaged("the arrays of a machine do not fit together")
-	}
-	return m, nil
-}
-
-func (f *File) load(blocks map[string]int, arrays []array) error {
-	for _, a := range arrays {
-		number, listed := blocks[a.name]
-		data, err := f.block(number)
-		if err != nil {
-			return err
-		}
-		if !listed || !a.load(data) {
-			return f.damaged("the array %s is missing or of the wrong size", a.name)
-		}
-	}
-	return nil
-}
-
-func (f *File) loadStructure(entry structureEntry) (*ir.Structure, error) {
-	s := &ir.Structure{Kind: ir.Kind(entry.Kind), Sides: [2]term.Kind{term.Kind(entry.Sides[0]), term.Kind(entry.Sides[1])}, File: entry.File, Written: entry.Written}
-	if s.Properties, s.Binarized = ir.NoProperties, term.Binarization(entry.Binarized); entry.Operators != nil {
-		s.Properties.Operators = *entry.Operators
-	}
-	for i, property := range properties(&s.Properties) {
-		*property = entry.Properties[i]
-	}
-	if err := f.load(entry.Blocks, structureArrays(s)); err != nil {
-		return nil, err
-	}
-	if s.Kind >= ir.Cascade || s.Binarized > term.ToRight || max(s.Sides[0], s.Sides[1]) > term.IsString || uint(s.Written) > uint(len(s.Rules)) {
-		return nil, f.damaged("its manifest describes a machine that cannot be")
-	}
-	s.UseStored(storedIndexes{f, s, entry.Blocks})
-	return s, nil
-}
-
-type storedIndexes struct {
-	file      *File
-	structure *ir.Structure
-	blocks    map[string]int
-}
-
-func (s storedIndexes) load(arrays []array, isSound func(*ir.Structure) bool) error {
-	err := s.file.load(s.blocks, arrays)
-	if err == nil && s.file.isThorough() && !isSound(s.structure) {
-		return s.file.damaged("an index does not fit its machine")
-	}
-	return err
-}
-
-func (s storedIndexes) Patterns(side ir.Side) (*ir.PatternIndex, error) {
-	index := new(ir.PatternIndex)
-	return index, s.load(patternArrays(side, index), index.IsSound)
-}
-
-func (s storedIndexes) Words(side ir.Side) (*ir.WordIndex, error) {
-	index := new(ir.WordIndex)
-	return index, s.load(wordArrays(side, index), index.IsSound)
 }

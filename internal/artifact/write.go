@@ -114,12 +114,24 @@ func describe(s *ir.Structure, add func([]byte) int) (structureEntry, error) {
 
 // writeBlocks puts the manifest in block 0.
 func writeBlocks(w *bufio.Writer, index manifest, blocks [][]byte) (err error) {
+	var zeros [8]byte
+	padding := func(block []byte) []byte { return zeros[:padded(uint64(len(block)))-uint64(len(block))] }
+	size := 0
+	for _, block := range blocks {
+		size += len(block)
+	}
+	if size > alwaysThorough && index.LanguageModel == nil {
+		var pieces pieceSummer
+		for _, block := range blocks {
+			pieces.write(block)
+			pieces.write(padding(block))
+		}
+		index.PieceShift, blocks = pieceShift, append(blocks, flat.Bytes(pieces.sums))
+	}
 	blocks[0], err = json.Marshal(index)
 	if err := cmp.Or(err, checkByteOrder()); err != nil {
 		return err
 	}
-	var zeros [8]byte
-	padding := func(block []byte) []byte { return zeros[:padded(uint64(len(block)))-uint64(len(block))] }
 	le := binary.LittleEndian
 	var directory []byte
 	offset := uint64(headerSize + entrySize*len(blocks))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tgl-lang/tgl/internal/artifact"
 	"github.com/tgl-lang/tgl/internal/corpus"
 	"github.com/tgl-lang/tgl/internal/decode"
 	"github.com/tgl-lang/tgl/internal/diag"
@@ -90,7 +91,9 @@ func (a *app) answerAll(in inputs, b batch, write func([]byte) error, flush func
 		return o
 	}
 	if err := parallel.Stream(a.ctx, len(workers), in.All(), work, func(o outcome) error {
-		if o.err != nil {
+		if _, damaged := errors.AsType[*artifact.DamageError](o.err); damaged {
+			return o.err
+		} else if o.err != nil {
 			flush()
 			o.text = b.unanswered(nil, o.record, a.explain(o.record, o.err, b.cause))
 		}

@@ -219,6 +219,16 @@ func (a *app) load(specs ...string) (*ir.Machine, error) {
 	return algebra.Cascade(machines...)
 }
 
+// loadForQueries is load for a command that only derives and decodes. Those read no more of a large artifact than they need.
+func (a *app) loadForQueries(specs []string) (*ir.Machine, error) {
+	if len(specs) > 1 || !a.shard.IsWhole() { // a shard digests all of its machine
+		return a.load(specs...)
+	}
+	o := a.options()
+	o.Unread = true
+	return runtime.LoadMachine(a.ctx, specs[0], a.from, o)
+}
+
 // someMachines is the Args of a command that takes M, or several for a cascade.
 func someMachines(_ *cobra.Command, args []string) error {
 	if len(args) == 0 {

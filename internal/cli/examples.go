@@ -31,7 +31,7 @@ func (a *app) exampleCommand(cmd *cobra.Command, prepare func(*ir.Machine) (b ba
 		if a.cluster != "" {
 			return a.mergeOnCluster(cmd, append(data.paths(), args...), output{path: path})
 		}
-		m, err := a.load(args...)
+		m, err := a.loadForQueries(args)
 		if err != nil {
 			return err
 		}

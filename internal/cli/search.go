@@ -45,7 +45,7 @@ func (s *searchFlags) load(a *app, specs []string) (m *ir.Machine, err error) {
 			return err
 		})
 	}
-	m, err = a.load(specs...)
+	m, err = a.loadForQueries(specs)
 	if err = cmp.Or(err, group.Wait()); err != nil {
 		return nil, err
 	}

@@ -110,7 +110,7 @@ func (w *Worker) Decode(ctx context.Context, input Input, k int, unique bool) ([
 	for next := gluing; next <= desperate && err == nil && root == noNode && w.PassThrough && w.exact == nil; next++ {
 		root, err = w.searchAll(ctx, input, next)
 	}
-	if err != nil || root == noNode {
+	if err = cmp.Or(w.m.Damage(), err); err != nil || root == noNode {
 		return nil, err
 	}
 	return w.best(root, k, unique)
@@ -133,8 +133,12 @@ func (w *Worker) searchAll(ctx context.Context, input Input, lenient leniency) (
 	case m.Kind == ir.Cascade || m.IsGrammar():
 	case w.in == ir.Source && m.HasPatterns(ir.Source) && w.matcher.input.load(m, input):
 		return w.searchTree(lenient)
-	case input.Kind == term.IsString && w.trie() != nil:
-		return w.searchWords(input.Words, lenient)
+	case input.Kind == term.IsString:
+		if err := m.VerifyAll(); err != nil {
+			return noNode, err
+		} else if w.trie() != nil {
+			return w.searchWords(input.Words, lenient)
+		}
 	}
 	return w.searchExact(input)
 }

@@ -145,8 +145,8 @@ func (t *matcher) descendSites(b ir.Branch, so match, root string, n int32) {
 // groupsOf leaves out the rules of sites, which are folded into the rules that have them.
 func (t *matcher) groupsOf(pattern int32) []group {
 	groups, known := t.groups[pattern]
-	m, rules := t.input.m, t.index.Rules.Of(pattern)
-	if known || m.IsSite(m.Rules[rules[0]].Head) {
+	m, rules := t.input.m, t.input.m.RulesIn(&t.index.Rules, pattern)
+	if known || len(rules) == 0 || m.IsSite(m.Rules[rules[0]].Head) {
 		return groups
 	}
 	var keys flat.Table[tail]

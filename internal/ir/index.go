@@ -2,6 +2,7 @@ package ir
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sort"
 	"sync"
@@ -17,7 +18,7 @@ type PatternIndex struct {
 	Sorted []int32
 	// Rules has a group per entry of Sorted, ordered by head and then by the
 	// anchor of the other side.
-	Rules flat.Groups
+	Rules RuleGroups
 }
 
 // WordIndex finds the rules whose words on one side may all be in a sentence.
@@ -27,12 +28,12 @@ type WordIndex struct {
 	// Rules groups the rules by anchor. Those with no word but some child come
 	// in further groups, by the state of their first child. Sites do not count
 	// as children, and their own rules are left out.
-	Rules flat.Groups
+	Rules RuleGroups
 }
 
 // WordlessOver returns the rules with no word in the index whose first child is in a state.
 func (s *Structure) WordlessOver(index *WordIndex, child State) []RuleID {
-	return index.Rules.Of(int32(s.Symbols.Len()) + child)
+	return s.RulesIn(&index.Rules, int32(s.Symbols.Len())+child)
 }
 
 // StoredIndexes supplies indexes that were built earlier, or the error that they are damaged.
@@ -88,6 +89,7 @@ func (s *Structure) Words(side Side) (*WordIndex, error) {
 	result := s.indexes.words[side].get(func() loaded[WordIndex] {
 		if s.indexes.stored != nil {
 			index, err := s.indexes.stored.Words(side)
+			s.guard(&index.Rules)
 			return loaded[WordIndex]{index, err}
 		}
 		return loaded[WordIndex]{index: s.indexWords(side)}
@@ -142,7 +144,12 @@ func (index *PatternIndex) Whole() Branch { return Branch{To: int32(len(index.So
 // Follow returns the templates of a branch that go on with a token, in logarithmic time. They must not be complete.
 func (s *Structure) Follow(index *PatternIndex, b Branch, token Token) Branch {
 	key := token.Key()
-	keyAt := func(i int) uint64 { return s.Templates.At(index.Sorted[int(b.From)+i])[b.Depth].Key() }
+	keyAt := func(i int) uint64 {
+		if pattern := s.Pattern(index, b.From+int32(i)); pattern != nil {
+			return pattern[b.Depth].Key()
+		}
+		return math.MaxUint64
+	}
 	b.From += int32(sort.Search(int(b.To-b.From), func(i int) bool { return keyAt(i) >= key }))
 	if b.From == b.To || keyAt(0) != key {
 		return Branch{}
@@ -155,6 +162,7 @@ func (s *Structure) Patterns(side Side) (*PatternIndex, error) {
 	result := s.indexes.patterns[side].get(func() loaded[PatternIndex] {
 		if s.indexes.stored != nil {
 			index, err := s.indexes.stored.Patterns(side)
+			s.guard(&index.Rules)
 			return loaded[PatternIndex]{index, err}
 		}
 		other, err := s.Words(side.Other())

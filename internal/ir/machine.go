@@ -119,6 +119,7 @@ type Structure struct {
 	Quoted []bool
 
 	indexes indexes
+	guarded guarded
 }
 
 // Machine is a grammar or a transducer. Training makes a new one that shares

@@ -55,7 +55,7 @@ func (t *matcher) descend(b ir.Branch, node int32) {
 	if b.From == b.To {
 		return
 	}
-	if len(t.m.Templates.At(t.index.Sorted[b.From])) == int(b.Depth) {
+	if b.Depth > 0 && len(t.m.Pattern(t.index, b.From)) == int(b.Depth) {
 		t.matches = append(t.matches, b.From)
 		return
 	}
@@ -92,14 +92,12 @@ func (r *Restrictor) match(side ir.Side, tree *term.Tree) (*graph, error) {
 		return nil, err
 	}
 	t.load(m, tree)
-	var anchors []ir.Symbol
+	var words *ir.WordIndex
 	other := &r.sentences[side.Other()]
 	if other.given {
-		words, err := m.Words(side.Other())
-		if err != nil {
+		if words, err = m.Words(side.Other()); err != nil {
 			return nil, err
 		}
-		anchors = words.Anchors
 	}
 	s := r.newStage(ir.Root, 0)
 	for state := int32(0); state < s.states; state++ {
@@ -108,17 +106,17 @@ func (r *Restrictor) match(side ir.Side, tree *term.Tree) (*graph, error) {
 		}
 		q, node := s.pairs[state][0], s.pairs[state][1]
 		for _, position := range t.matchesAt(node) {
-			rules := withKey(t.index.Rules.Of(position), q, func(rule ir.RuleID) int32 { return m.Rules[rule].Head })
+			rules := withKey(m.RulesIn(&t.index.Rules, position), q, func(rule ir.RuleID) int32 { return m.Rules[rule].Head })
 			if len(rules) == 0 {
 				continue
 			}
-			t.bind(m.Templates.At(t.index.Sorted[position]), node)
+			t.bind(m.Pattern(t.index, position), node)
 			if !other.given || len(rules) < 4*len(other.distinct) {
 				r.apply(s, state, side, rules)
 				continue
 			}
 			for _, word := range other.distinct {
-				r.apply(s, state, side, withKey(rules, word, func(rule ir.RuleID) int32 { return anchors[rule] }))
+				r.apply(s, state, side, withKey(rules, word, func(rule ir.RuleID) int32 { return m.Anchor(words, rule) }))
 			}
 		}
 	}

@@ -92,10 +92,16 @@ func (r *Restrictor) DeriveWithin(ctx context.Context, observed [2]term.Value, w
 	if copying := r.m.Properties.Copying; copying >= 0 && alone && unobserved {
 		return nil, fmt.Errorf("this transducer needs a source or a target: the rule %s copies a subtree, and with neither given nothing makes the copies agree", r.m.Describe(copying))
 	}
+	if !alone || unobserved || r.m.Kind == ir.Cascade { // else the indexes lead to every rule that is read
+		if err := r.m.VerifyAll(); err != nil {
+			return nil, err
+		}
+	}
 	if alone && r.m.Kind != ir.Cascade && (r.m.Kind != ir.FST || unobserved) {
 		r.ctx = ctx
 		r.store.reset(int32(len(r.m.Rules)))
-		return r.restrict([2]observation{{Value: observed[ir.Source]}, {Value: observed[ir.Target]}})
+		f, err = r.restrict([2]observation{{Value: observed[ir.Source]}, {Value: observed[ir.Target]}})
+		return f, cmp.Or(r.m.Damage(), err)
 	}
 	if r.pipeline == nil || r.pipeline.within != within {
 		if r.pipeline, err = r.newPipeline(within); err != nil {

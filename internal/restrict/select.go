@@ -63,7 +63,7 @@ func (r *Restrictor) selectByWords(side ir.Side) (*graph, error) {
 		}
 	}
 	for _, anchor := range r.sentences[side].distinct {
-		try(index.Rules.Of(anchor))
+		try(m.RulesIn(&index.Rules, anchor))
 	}
 	for i := 1; i < len(x.found); i++ {
 		if try(m.WordlessOver(index, x.found[i])); m.IsSite(x.found[i]) {

@@ -9,7 +9,7 @@ const freeCopy ir.Symbol = -1
 // by pairing each state with the root label that is demanded of it. No rule
 // of g may copy a subtree to two states that both look at it.
 func (r *Restrictor) specialize(g *graph) *graph {
-	m, byHead, blind := r.m, g.byHead(), r.m.Blind()
+	m, byHead := r.m, g.byHead()
 	s := r.newStage(0, ir.NoSymbol)
 	var demands []ir.Symbol
 	for state := int32(0); state < s.states; state++ {
@@ -36,7 +36,7 @@ func (r *Restrictor) specialize(g *graph) *graph {
 				switch {
 				case demand == freeCopy, m.Properties.Copying >= 0 && m.Reader(rule, child.Reads) != k:
 					demand = freeCopy
-				case blind[child.State]:
+				case m.Properties.Deleting >= 0 && m.Blind()[child.State]: // a blind derivation ends in a deletion
 					demand = ir.NoSymbol
 				}
 				s.addKid(g.kidsOf(e)[k], demand)

@@ -23,6 +23,8 @@ type Options struct {
 	Threads  int
 	Seed     uint64 // for builtins that are given none; 0 means 1
 	Encoding string // of files, where a builtin is given none
+	// Unread lets File.Machine leave a large artifact's rules unread. That is only for callers of restrict and decode.
+	Unread bool
 	// Watch, if set, may hook into a training run on some examples, and returns what to call after it.
 	Watch func(options *train.Options, examples int) (done func())
 

@@ -237,7 +237,11 @@ func (f *File) Machine(ctx context.Context, name string, o Options) (*ir.Machine
 		return f.machine, nil
 	}
 	if f.artifact != nil && f.artifact.Definitions[i].Machine >= 0 {
-		m, err := f.artifact.Machine(f.artifact.Definitions[i].Machine)
+		load := f.artifact.Machine
+		if o.Unread {
+			load = f.artifact.Unread
+		}
+		m, err := load(f.artifact.Definitions[i].Machine)
 		if err != nil {
 			return nil, err
 		}
@@ -251,7 +255,7 @@ func (f *File) Machine(ctx context.Context, name string, o Options) (*ir.Machine
 	if binding == nil || !binding.Type.Is(lang.Machine) {
 		return nil, fmt.Errorf("%s is damaged: its program does not define `%s`", f.name, names[i])
 	}
-	o.Args = nil
+	o.Args, o.Unread = nil, false
 	in := newInterpreter(p, o)
 	in.muted = true
 	needed, _ := p.Needed(binding)
