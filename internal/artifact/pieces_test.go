@@ -24,7 +24,7 @@ import (
 func table(t *testing.T) []byte {
 	source, rng := "transducer t: tree -> string {\nstart q\nq.S(x:A y) -> q.y q.x # 0.7 {f: 1}\nq.S(x y:A) -> q.x \"w1\" q.y # 0.3\nq.A(\"a4\") -> () # 0.01\n", rand.New(rand.NewPCG(1, 1))
 	for i := range 60 {
-		source += fmt.Sprintf("q.A(\"a%d\") -> \"w%d\" # 0.%d {f: %d}\n", i/20*(i%9), i%20, 1+rng.IntN(9), i)
+		source += fmt.Sprintf("q.A(\"a%d\") -> \"w%d\" # 0.%d {f: %d}\n", i%12, i%20, 1+rng.IntN(9), i)
 	}
 	f, err := runtime.Compile(&diag.Source{Name: "t", Text: source + "}"}, runtime.Options{})
 	if err != nil {
@@ -48,7 +48,7 @@ type query struct {
 
 func queries() []query {
 	leaf := func(word string) *term.Tree { return &term.Tree{Label: "A", Children: []*term.Tree{{Label: word}}} }
-	tree, words := term.OfTree(&term.Tree{Label: "S", Children: []*term.Tree{leaf("a0"), leaf("a4")}}), term.OfWords([]string{"w2", "w1"})
+	tree, words := term.OfTree(&term.Tree{Label: "S", Children: []*term.Tree{leaf("a0"), leaf("a4")}}), term.OfWords([]string{"w0", "w1"})
 	return []query{
 		{name: "forward", source: tree}, {name: "pair", source: tree, target: words}, {name: "search", source: tree, search: true},
 		{name: "words", source: term.OfWords([]string{"a0", "a4"})}, {name: "backward", target: words},

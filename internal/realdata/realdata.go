@@ -3,6 +3,7 @@
 package realdata
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -15,14 +16,15 @@ func Root() string {
 	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
-// Path returns a file in the data folder: $TGL_DATA, or else ../shared/data
-// beside the repository. Without the folder the test is skipped, or in CI fails.
+// Folder returns $TGL_DATA, or else ../shared/data beside the repository.
+func Folder() string {
+	return cmp.Or(os.Getenv("TGL_DATA"), filepath.Join(Root(), "..", "shared", "data"))
+}
+
+// Path returns a file in that folder. Without the folder the test is skipped, or in CI fails.
 func Path(t testing.TB, name string) string {
 	t.Helper()
-	folder := os.Getenv("TGL_DATA")
-	if folder == "" {
-		folder = filepath.Join(Root(), "..", "shared", "data")
-	}
+	folder := Folder()
 	if _, err := os.Stat(folder); err != nil && os.Getenv("CI") != "" {
 		t.Fatalf("CI needs the data folder: %v", err)
 	} else if err != nil {
