@@ -19,7 +19,7 @@ const DefaultLimit = 1_000_000
 type BudgetError struct{ Limit int }
 
 func (e *BudgetError) Error() string {
-	return fmt.Sprintf("determinization passed its limit of %d rules: this machine may have no deterministic equal, as when two cycles read the same and weigh differently; otherwise raise the limit", e.Limit)
+	return fmt.Sprintf("determinization passed its limit of %d rules: this machine may have no deterministic equal, as when two cycles read the same and weigh differently; otherwise raise --max-rules", e.Limit)
 }
 
 // Determinize returns the machine with one derivation for each value, which

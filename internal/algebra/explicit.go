@@ -91,7 +91,7 @@ func AsTransducer(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 		}
 	}
 	if m.Sides[ir.Source] == term.IsString {
-		return nil, fmt.Errorf("%s: it reads trees, and this machine has the type %s", what, m.Type())
+		return nil, fmt.Errorf("%s for a machine of the type %s, as a transducer reads trees", what, m.Type())
 	}
 	if !m.IsPlain(ir.Source) || !m.IsPlain(ir.Target) {
 		obstacles = append(obstacles, obstacle{firstSubstitution(m), "already has a symbol of explicit substitution"})

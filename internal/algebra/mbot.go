@@ -50,7 +50,7 @@ func asMBOTOver(ctx context.Context, m *ir.Machine, alphabet []rankedSymbol) (*i
 	}
 	err := refuse(m, what, copying(m), inPieces(m, ir.Source), inPieces(m, ir.Target))
 	if err == nil && m.Sides[ir.Source] != term.IsTree {
-		err = fmt.Errorf("%s: it reads trees, and this machine has the type %s", what, m.Type())
+		err = fmt.Errorf("%s for a machine of the type %s, as an mbot reads trees", what, m.Type())
 	}
 	if err == nil {
 		m, err = withoutDemands(ctx, m)

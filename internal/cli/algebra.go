@@ -103,7 +103,7 @@ func (a *app) algebraCommands() []*cobra.Command {
 func (a *app) limitedCommand(name, short string, run func(context.Context, *ir.Machine, int) (*ir.Machine, error)) *cobra.Command {
 	var limit uint32
 	cmd := a.unaryCommand(name, short, "", func(ctx context.Context, m *ir.Machine) (*ir.Machine, error) { return run(ctx, m, int(limit)) })
-	cmd.Flags().Uint32Var(&limit, "limit", algebra.DefaultLimit, "give up at this many rules")
+	cmd.Flags().Uint32Var(&limit, "max-rules", algebra.DefaultLimit, "give up at this many rules")
 	return cmd
 }
 

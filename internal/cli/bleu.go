@@ -28,7 +28,7 @@ func (a *app) bleuCommand() *cobra.Command {
 		RunE:    a.action(func([]string) error { return a.bleu(f) }),
 	}
 	cmd.Flags().StringArrayVar(&f.references, "references", nil, "a `file` with a reference for each line; give the flag again for more")
-	cmd.Flags().StringVar(&f.input, "input", textio.Standard, "the translations, one a line")
+	cmd.Flags().StringVarP(&f.input, "input", "i", textio.Standard, "the translations, one a line")
 	cmd.Flags().StringVar(&f.baseline, "baseline", "", "another system's translations, to test whether the input is better")
 	cmd.Flags().IntVar(&f.samples, "samples", bleu.DefaultSamples, "how many test sets the paired bootstrap draws")
 	return cmd

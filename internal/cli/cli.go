@@ -94,7 +94,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Long: `tgl is a typed language for weighted grammars and tree transducers. With no command it starts the prompt.
 
 M is a machine: file.tgl or file.tglc, either with :name (without it, the file's last machine),
-or a file in Tiburon's, Carmel's, OpenFst's, Travatar's or Hiero's format. Several in a row are a cascade.
+or a file in Tiburon's, Carmel's, OpenFst's, Travatar's, Hiero's or NLTK's format. Several in a row are a cascade.
 - is standard input or output. .gz and .zst files work everywhere.`,
 		Version: Version, SilenceErrors: true, SilenceUsage: true,
 		RunE: a.prompt,
@@ -242,7 +242,7 @@ type output struct{ path, format string }
 
 func (o *output) register(cmd *cobra.Command, fallback, what string) {
 	cmd.Flags().StringVarP(&o.path, "output", "o", fallback, "where to write "+what+"; the extension picks the format")
-	cmd.Flags().StringVar(&o.format, "to", "", "the output's format: "+formats.Names())
+	cmd.Flags().StringVar(&o.format, "to", "", "the output's format: "+strings.TrimSuffix(formats.Names(), ", "+string(formats.ARPA)))
 }
 
 // check fails before any work is done that could not be saved.

@@ -71,8 +71,8 @@ or a grammar's parses, or with both sides given the derivation trees, labelled b
   tgl derive model.tgl --target-in lattice.tgl -o sources.tgl`,
 	}
 	cmd.RunE = a.action(func(args []string) error {
-		if !slices.Contains([]string{"", "source", "target", "rules"}, show) {
-			return usagef("--show is source, target or rules")
+		if !slices.Contains([]string{"", "source", "target", "derivation"}, show) {
+			return usagef("--show is source, target or derivation")
 		}
 		if err := cmp.Or(asUsage(a.corpusOptions(sides.notationFlags).Check()), out.check()); err != nil {
 			return err
@@ -93,14 +93,14 @@ or a grammar's parses, or with both sides given the derivation trees, labelled b
 	})
 	out.register(cmd, textio.Standard, "the grammar")
 	sides.register(cmd)
-	cmd.Flags().StringVar(&show, "show", "", "what the grammar generates: source, target or rules")
+	cmd.Flags().StringVar(&show, "show", "", "what the grammar generates: source, target or derivation")
 	return cmd
 }
 
 func (a *app) writeForest(f *engine.Forest, show string, out output) error {
 	view := f.Output()
 	switch {
-	case show == "rules" || show == "" && f.Observed[ir.Source] != term.Absent && f.Observed[ir.Target] != term.Absent:
+	case show == "derivation" || show == "" && f.Observed[ir.Source] != term.Absent && f.Observed[ir.Target] != term.Absent:
 		view = restrict.ShowRules
 	case show == "source" && !f.Machine.IsGrammar():
 		view = restrict.ShowSource

@@ -61,6 +61,7 @@ func (a *app) extractCommand() *cobra.Command {
 	flags.IntVar(&o.Compose, "compose", o.Compose, "the most minimal rules in one rule")
 	flags.StringVar(&binarize, "binarize", binarize, "how to binarize the trees: none, left or right")
 	flags.IntVar(&o.MaxHeight, "max-height", o.MaxHeight, "the most levels of a composed rule's pattern; 0 is no limit")
+	flags.IntVar(&o.MaxNodes, "max-nodes", o.MaxNodes, "the most inner nodes of a composed rule's pattern; 0 is no limit")
 	flags.IntVar(&o.MaxWords, "max-words", o.MaxWords, "the most words on either side of a composed rule; 0 is no limit")
 	flags.IntVar(&o.MaxVariables, "max-variables", o.MaxVariables, "the most variables of a composed rule; 0 is no limit")
 	flags.StringVar(&o.Normalize, "normalize", o.Normalize, "which rules' weights sum to 1: pattern or root")

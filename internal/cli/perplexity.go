@@ -39,7 +39,7 @@ func (a *app) perplexityCommand() *cobra.Command {
 			}
 			line := fmt.Appendf(nil, "perplexity %.7g  tokens %d  unknown %d  log10 %.7g\n", t.Perplexity(), t.Tokens, t.Unknown, t.LogProb)
 			if a.json {
-				line = object(nil).float("perplexity", t.Perplexity()).int("tokens", t.Tokens).int("unknown", t.Unknown).float("log10", t.LogProb).end()
+				line = object(nil).float("perplexity", t.Perplexity()).int("tokens", t.Tokens).int("unknown", t.Unknown).float("log10prob", t.LogProb).end()
 			}
 			_, err = os.Stdout.Write(line)
 			return err

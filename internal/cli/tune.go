@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"fmt"
 	"os"
 	"slices"
 
@@ -70,8 +69,8 @@ func (a *app) showRound(round int, score float64, output string) {
 	switch {
 	case a.json && output != textio.Standard:
 		os.Stdout.Write(object(nil).int("iteration", round).float("bleu", score).end())
-	case !a.quiet:
-		fmt.Fprintf(os.Stderr, "iteration %d: BLEU %.2f\n", round, score)
+	default:
+		a.note("iteration %d: BLEU %.2f", round, score)
 	}
 }
 
@@ -84,7 +83,7 @@ func (a *app) readInputs(path string, holds term.Kind, notation notationFlags) (
 	defer file.Close()
 	for record := range file.All() {
 		if record.Err != nil {
-			a.report(record.Err)
+			a.reportExample(record.Err)
 		} else if record.Missing {
 			a.warnAt(record, errNoTree, "; its output is empty")
 		}

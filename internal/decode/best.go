@@ -3,8 +3,6 @@ package decode
 import (
 	"cmp"
 	"errors"
-	"hash/maphash"
-	"math"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/engine"
@@ -88,12 +86,9 @@ func (w *Worker) best(root int32, k int, unique bool) (results []Result, err err
 	return results, err
 }
 
-var textSeed = maphash.MakeSeed()
-
 // identifier digests an item's output from those of its tails.
 func (w *Worker) identifier() func(int32, []forest.Identity) forest.Identity {
-	several := map[forest.Digest][]forest.Digest{} // the runs of each output that has more than one
-	var runs []forest.Digest
+	var runs restrict.RunDigester
 	return func(item int32, tails []forest.Identity) forest.Identity {
 		var pieces []restrict.Piece
 		switch label := w.labelOf(item); label {
@@ -104,28 +99,7 @@ func (w *Worker) identifier() func(int32, []forest.Identity) forest.Identity {
 		default:
 			pieces = w.spell(label, w.tailsOf(&w.bundles[w.items[item].bundle]))
 		}
-		runs = append(runs[:0], forest.EmptyDigest)
-		for _, p := range pieces {
-			switch last := &runs[len(runs)-1]; {
-			case p.Text != "":
-				*last = last.Then(forest.DigestOf(maphash.String(textSeed, p.Text) + uint64(p.Arity)))
-			case p.Tail == restrict.RunEnd:
-				runs = append(runs, forest.EmptyDigest)
-			case tails[p.Tail][1] == forest.EmptyDigest:
-				*last = last.Then(tails[p.Tail][0])
-			default:
-				*last = last.Then(several[tails[p.Tail][1]][p.Run])
-			}
-		}
-		if len(runs) == 1 {
-			return forest.Identity{runs[0], forest.EmptyDigest}
-		}
-		whole := forest.EmptyDigest
-		for _, run := range runs {
-			whole = whole.Then(run).Then(forest.DigestOf(math.MaxUint32))
-		}
-		several[whole] = slices.Clone(runs)
-		return forest.Identity{forest.EmptyDigest, whole}
+		return forest.Identity{runs.Digest(pieces, func(i int32) forest.Digest { return tails[i][0] }), forest.EmptyDigest}
 	}
 }
 

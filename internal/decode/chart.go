@@ -44,7 +44,7 @@ func (c *chart) span(from, to int) *span { return &c.spans[c.number(from, to)] }
 
 func (w *Worker) searchWords(words []string, lenient leniency) (int32, error) {
 	if len(words) > maxWords {
-		return noNode, limit.Hypotheses
+		return noNode, &limit.Limit{Value: maxWords, Passing: "a beam search parses at most %d words"}
 	}
 	c := &w.chart
 	c.Worker, c.trie, c.words, c.lenient = w, w.trie(), words, lenient

@@ -108,7 +108,9 @@ func (w *Worker) Decode(ctx context.Context, input Input, k int, unique bool) ([
 	w.rules.makeRoom()
 	root, err := w.searchAll(ctx, input, strict)
 	for next := gluing; next <= desperate && err == nil && root == noNode && w.PassThrough && w.exact == nil; next++ {
-		root, err = w.searchAll(ctx, input, next)
+		if next != gluing || input.Kind == term.IsString {
+			root, err = w.searchAll(ctx, input, next)
+		}
 	}
 	if err = cmp.Or(w.m.Damage(), err); err != nil || root == noNode {
 		return nil, err

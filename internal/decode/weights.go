@@ -76,7 +76,7 @@ func (ws Weights) Doubts(m *ir.Machine, hasModel bool) (doubts []error) {
 	known := append(featuresOf(m), ir.LogWeightFeature, modelFeature, unseenFeature, unknownFeature, glueFeature, parseFeature, sitesFeature)
 	unused := slices.DeleteFunc(ws.Names(), func(name string) bool { return ws[name] == 0 || slices.Contains(known, name) })
 	if len(unused) > 0 {
-		doubts = append(doubts, fmt.Errorf("no rule has %s that the weights name: %s", diag.Plural(len(unused), "feature"), strings.Join(unused[:min(len(unused), 8)], " ")))
+		doubts = append(doubts, fmt.Errorf("the weights name %s that no rule has: %s", diag.Plural(len(unused), "feature"), strings.Join(unused[:min(len(unused), 8)], " ")))
 	}
 	if own := featuresOf(m); ws == nil && hasModel && len(own) > 0 && !slices.Contains(own, ir.ForwardFeature) {
 		doubts = append(doubts, fmt.Errorf("no weights were given, so the rules' features, such as `%s`, count for nothing", own[0]))

@@ -164,7 +164,7 @@ func (w *Worker) Sample(ctx context.Context, f *Forest, seed uint64) iter.Seq2[R
 	return func(yield func(Result, error) bool) {
 		sampler, err := forest.NewSampler(ctx, f.Forest, w.weightsOf(f))
 		if _, diverges := errors.AsType[*forest.CycleError](err); diverges {
-			err = fmt.Errorf("%w; to sample, normalize the weights first, as training for 0 iterations does", f.Explain(err))
+			err = fmt.Errorf("%w; to sample, normalize the weights first, and leave some weight for ending: `final` weights stay as they are", f.Explain(err))
 		}
 		rng := rand.New(rand.NewPCG(seed, 0))
 		var labels []int32

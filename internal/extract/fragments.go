@@ -114,7 +114,7 @@ func (c *cutter) grow(last int32, size int) {
 	f.sides[ir.Source], f.holes, f.sites, c.spliced, c.words[ir.Source] = f.sides[ir.Source][:0], f.holes[:0], f.sites[:0], c.spliced[:0], c.words[ir.Source][:0]
 	height, words := c.spellSource(f.root.node)
 	c.spelled += len(f.sides[ir.Source])
-	if c.exceeds(size, height, c.MaxHeight) || c.exceeds(size, words, c.MaxWords) {
+	if c.exceeds(size, height, c.MaxHeight) || c.exceeds(size, len(f.sides[ir.Source])-len(f.holes)-words, c.MaxNodes) || c.exceeds(size, words, c.MaxWords) {
 		return // and so do all that hold it
 	}
 	if !c.exceeds(size, len(f.holes), c.MaxVariables) {

@@ -12,7 +12,7 @@ type Options struct {
 	// Compose is the most minimal rules in one rule.
 	Compose int
 	// These bound composed rules, unless they are 0. A minimal rule is always kept, or its pair would have no derivation.
-	MaxHeight, MaxWords, MaxVariables int
+	MaxHeight, MaxNodes, MaxWords, MaxVariables int
 	// MaxTargets, unless it is 0, keeps only the most frequent rules of each source.
 	MaxTargets int
 	Binarize   term.Binarization
@@ -47,7 +47,7 @@ func (o Options) Check() error {
 	switch {
 	case o.Compose < 1:
 		return errors.New("a rule is composed of at least 1 minimal rule")
-	case min(o.MaxHeight, o.MaxWords, o.MaxVariables, o.MaxTargets) < 0:
+	case min(o.MaxHeight, o.MaxNodes, o.MaxWords, o.MaxVariables, o.MaxTargets) < 0:
 		return errors.New("a limit cannot be negative; 0 is no limit")
 	case o.Normalize != "pattern" && o.Normalize != "root":
 		return fmt.Errorf("unknown normalization %q; use pattern or root", o.Normalize)
@@ -57,8 +57,10 @@ func (o Options) Check() error {
 		return errors.New("the iterations of EM cannot be negative")
 	case o.FootDepth < 1:
 		return errors.New("a foot lies at least 1 level under its root")
-	case o.Adjoining && (o.Attach != "top" || o.EM > 0):
-		return errors.New("adjoining rules attach words at the top, and are weighed by their counts; training the result is the way to EM")
+	case o.Adjoining && o.Attach != "top":
+		return errors.New("adjoining rules attach a word with no link only at the top")
+	case o.Adjoining && o.EM > 0:
+		return errors.New("adjoining rules are weighed by their counts; for EM, train the result")
 	}
 	return nil
 }

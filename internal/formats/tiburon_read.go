@@ -221,7 +221,7 @@ func (r *tiburonReader) tree(side ir.Side, depth int) error {
 	}
 	open, at := l.At, len(*tokens)
 	if depth >= limit.Depth.Value {
-		return l.Errorf(open, "this tree is more than %d levels deep", limit.Depth.Value)
+		return l.Errorf(open, "%w", limit.Depth)
 	}
 	*tokens = append(*tokens, ir.Token{Symbol: r.symbol(s)})
 	for l.At++; l.next() != ')' || (*tokens)[at].Arity == 0; (*tokens)[at].Arity++ {

@@ -10,12 +10,12 @@ import (
 	"strings"
 )
 
-// Limit is a bound that the user may change.
+// Limit is a bound, which the user may change if it has a name.
 type Limit struct {
 	Name    string
 	Value   int
 	most    int    // what the stack, or a 32-bit number, still holds
-	passing string // what is said past it
+	Passing string // what is said past it
 }
 
 // The limits. docs/limits.md explains them.
@@ -44,7 +44,10 @@ func All() []*Limit {
 
 // Error says that the limit was passed.
 func (l *Limit) Error() string {
-	return fmt.Sprintf(l.passing+" (--limit %s=N raises that)", l.Value, l.Name)
+	if l.Name == "" {
+		return fmt.Sprintf(l.Passing, l.Value)
+	}
+	return fmt.Sprintf(l.Passing+" (--limit %s=N raises that)", l.Value, l.Name)
 }
 
 // IsPassed reports whether an error is that of a limit.

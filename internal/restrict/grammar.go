@@ -35,7 +35,7 @@ func (f *Forest) Grammar(ctx context.Context, v View) (*ir.Machine, error) {
 	case v == ShowSource && m.Binarized != term.AsGiven:
 		return nil, errors.New("this machine reads binarized trees, so its forest has no grammar of the trees themselves")
 	case v == ShowSource && f.Observed[ir.Source] == term.IsTree && m.FirstMustAgree() >= 0:
-		return nil, fmt.Errorf("the source was given, and the rule %s copies it: ask for the target or the rules", m.Describe(m.FirstMustAgree()))
+		return nil, fmt.Errorf("the source was given, and the rule %s copies it: ask for the target or the derivation", m.Describe(m.FirstMustAgree()))
 	}
 	w := grammarWriter{Forest: f, view: v, builder: ir.NewBuilder(ir.Grammar, term.Absent, v.Kind(m.Sides), ""), states: map[int32]ir.State{}, written: map[string]ir.RuleID{}}
 	switch rules := f.spelledOut(); {

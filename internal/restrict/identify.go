@@ -1,11 +1,11 @@
 package restrict
 
 import (
+	"hash/maphash"
 	"math"
 	"slices"
 
 	"github.com/tgl-lang/tgl/internal/forest"
-	"github.com/tgl-lang/tgl/internal/ir"
 )
 
 // Identifier returns what tells the forest's results apart, node by node, or
@@ -18,7 +18,7 @@ func (f *Forest) Identifier() func(label int32, tails []forest.Identity) forest.
 	if slices.ContainsFunc(views, func(v View) bool { return f.readingOf(v) == asWholes }) {
 		return nil
 	}
-	d := digester{Forest: f, numbers: map[piece]uint64{}, runs: map[forest.Digest][]forest.Digest{}}
+	d := digester{Forest: f, numbers: map[piece]uint64{}}
 	var own []forest.Digest
 	return func(label int32, tails []forest.Identity) forest.Identity {
 		identity := forest.Identity{forest.EmptyDigest, forest.EmptyDigest}
@@ -41,7 +41,7 @@ var unseen = forest.DigestOf(1)
 type digester struct {
 	*Forest
 	numbers map[piece]uint64
-	runs    map[forest.Digest][]forest.Digest // the runs of each value that has operators
+	runs    RunDigester
 	room    []piece
 }
 
@@ -66,7 +66,8 @@ func (d *digester) digest(v View, label int32, tails []forest.Digest) forest.Dig
 	case label >= d.ownLabels() && d.order != bySourceTree:
 		return unseen
 	case reading == byRuns:
-		return d.digestRuns(v.side(), label, tails)
+		pieces := SpellRule(nil, d.pivot.Structure, label, v.side(), d.order.children(nil, d.pivot, label))
+		return d.runs.Digest(pieces, func(i int32) forest.Digest { return tails[i] })
 	}
 	d.room = d.pieces(d.room[:0], v, label)
 	for _, p := range d.room {
@@ -79,23 +80,39 @@ func (d *digester) digest(v View, label int32, tails []forest.Digest) forest.Dig
 	return digest
 }
 
-func (d *digester) digestRuns(side ir.Side, rule ir.RuleID, tails []forest.Digest) forest.Digest {
-	m, runs := d.pivot, []forest.Digest{forest.EmptyDigest}
-	tokens, children := m.Template(rule, side), d.order.children(nil, m, rule)
-	for _, slot := range ir.Unfold(nil, tokens) {
-		run := &runs[len(runs)-1]
-		if slot.At == ir.Break {
-			runs = append(runs, forest.EmptyDigest)
-		} else if t := tokens[slot.At]; t.IsHole() {
-			*run = run.Then(d.runs[tails[slices.Index(children, m.Filler(rule, side, t.Hole()))]][slot.Run])
-		} else {
-			*run = run.Then(d.node(piece{text: m.Symbols.Text(max(t.Symbol, ir.NoSymbol)), arity: t.Arity}))
+// RunDigester digests outputs that may be several runs, as a context is. The zero value is ready.
+type RunDigester struct {
+	several map[forest.Digest][]forest.Digest // the runs of each output that has more than one
+	runs    []forest.Digest
+}
+
+var textSeed = maphash.MakeSeed()
+
+// Digest takes the pieces of an edge, and what it returned for each of the edge's tails.
+func (d *RunDigester) Digest(pieces []Piece, tail func(i int32) forest.Digest) forest.Digest {
+	d.runs = append(d.runs[:0], forest.EmptyDigest)
+	for _, p := range pieces {
+		switch last := &d.runs[len(d.runs)-1]; {
+		case p.Text != "":
+			*last = last.Then(forest.DigestOf(maphash.String(textSeed, p.Text) + uint64(p.Arity)))
+		case p.Tail == RunEnd:
+			d.runs = append(d.runs, forest.EmptyDigest)
+		case d.several[tail(p.Tail)] == nil:
+			*last = last.Then(tail(p.Tail))
+		default:
+			*last = last.Then(d.several[tail(p.Tail)][p.Run])
 		}
 	}
+	if len(d.runs) == 1 {
+		return d.runs[0]
+	}
 	whole := forest.EmptyDigest
-	for _, run := range runs {
+	for _, run := range d.runs {
 		whole = whole.Then(run).Then(forest.DigestOf(math.MaxUint32))
 	}
-	d.runs[whole] = runs
+	if d.several == nil {
+		d.several = map[forest.Digest][]forest.Digest{}
+	}
+	d.several[whole] = slices.Clone(d.runs)
 	return whole
 }
