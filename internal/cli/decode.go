@@ -28,6 +28,7 @@ type decoder struct {
 
 	search  *decode.Decoder // or nil
 	forests []*ir.Machine   // the inputs, if they are grammars
+	page    decodingPage
 }
 
 func (a *app) decodeCommand() *cobra.Command {
@@ -54,6 +55,9 @@ and what no rule can read is passed through.`,
 		if err := asUsage(checkStandardInput(inputs...), a.corpusOptions(notation).Check(), search.Check()); err != nil {
 			return err
 		}
+		if err := d.page.check(input); err != nil {
+			return err
+		}
 		if d.m, err = search.load(a, args); err != nil {
 			return err
 		}
@@ -63,15 +67,17 @@ and what no rule can read is passed through.`,
 		}
 		b := batch{d.answer, d.unanswered, func(r corpus.Record) string { return a.cause(d.m, d.oriented(r)) }}
 		if forests != "" {
-			return d.decodeForests(forests, b)
+			err = d.decodeForests(forests, b)
+		} else {
+			err = d.decodeLines(input, notation, b)
 		}
-		file, err := corpus.OpenValues(input, inputKind(d.m, d.backward), a.corpusOptions(notation))
 		if err != nil {
 			return err
 		}
-		return a.runBatch(file, b)
+		return d.page.write(a, d.m)
 	})
 	search.register(cmd)
+	d.page.register(cmd)
 	notation.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVarP(&input, "input", "i", textio.Standard, "the inputs, one a line")
@@ -89,6 +95,14 @@ func inputKind(m *ir.Machine, backward bool) term.Kind {
 		return m.Sides[ir.Target]
 	}
 	return m.Sides[ir.Source]
+}
+
+func (d *decoder) decodeLines(path string, notation notationFlags, b batch) error {
+	file, err := corpus.OpenValues(path, inputKind(d.m, d.backward), d.corpusOptions(notation))
+	if err != nil {
+		return err
+	}
+	return d.runBatch(file, b)
 }
 
 func (d *decoder) decodeForests(path string, b batch) error {
@@ -157,6 +171,7 @@ func (d *decoder) results(w *worker, r corpus.Record) ([]decode.Result, error) {
 
 func (d *decoder) answer(dst []byte, w *worker, r corpus.Record) ([]byte, error) {
 	results, err := d.results(w, r)
+	d.page.addResults(d.oriented(r), results, err)
 	for i, result := range results {
 		shown := result.Output
 		if d.derivation {

@@ -20,6 +20,7 @@ func (a *app) trainCommand() *cobra.Command {
 	o := train.Defaults()
 	var data dataFlags
 	var out output
+	var page trainingPage
 	var cmd *cobra.Command
 	cmd = &cobra.Command{
 		Use: "train M... --data FILE -o OUT", Short: "Fit a machine's weights to examples", Args: someMachines,
@@ -33,6 +34,9 @@ Iteration 0 is under the normalized initial weights.`,
 				o.Iterations = o.Method.DefaultIterations()
 			}
 			if err := asUsage(o.Check(), data.check(args)); err != nil {
+				return err
+			}
+			if err := page.check(out.path); err != nil {
 				return err
 			}
 			if out.path != "" {
@@ -54,10 +58,11 @@ Iteration 0 is under the normalized initial weights.`,
 					return err
 				}
 			}
-			return a.train(args, &data, o, out)
+			return a.train(args, &data, o, out, &page)
 		}),
 	}
 	data.register(cmd)
+	page.register(cmd)
 	out.register(cmd, "", "the trained machine")
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&o.Method), "method", string(o.Method), "em, viterbi, vb or gibbs")
@@ -89,7 +94,7 @@ func samePath(a, b string) bool {
 	return resolved(a) == resolved(b)
 }
 
-func (a *app) train(specs []string, data *dataFlags, o train.Options, out output) error {
+func (a *app) train(specs []string, data *dataFlags, o train.Options, out output, page *trainingPage) error {
 	m, err := a.load(specs...)
 	if err != nil {
 		return err
@@ -106,6 +111,9 @@ func (a *app) train(specs []string, data *dataFlags, o train.Options, out output
 	if err != nil {
 		return err
 	}
+	for _, record := range records {
+		page.addExample(record)
+	}
 	var log io.Writer = os.Stdout
 	if out.path == textio.Standard {
 		log = os.Stderr
@@ -115,7 +123,10 @@ func (a *app) train(specs []string, data *dataFlags, o train.Options, out output
 		a.warnAt(records[i], errNoDerivation, "; it is skipped"+a.causeInData(m, data, records[i]))
 	}
 	o.TooLarge = func(i int, err error) { a.reportExample(diag.Errorf(records[i].Span, "%w", err)) }
-	o.Iterated = func(step train.Step) { a.logStep(log, step, o.Restarts > 0) }
+	o.Iterated = func(step train.Step) {
+		page.addStep(step)
+		a.logStep(log, step, o.Restarts > 0)
+	}
 	done := a.watch(&o, len(examples))
 	outcome, err := train.Train(a.ctx, m, examples, o)
 	done()
@@ -134,7 +145,7 @@ func (a *app) train(specs []string, data *dataFlags, o train.Options, out output
 		return err
 	}
 	os.Remove(o.Checkpoint) // there may be none
-	return nil
+	return page.write(a, m, o, outcome)
 }
 
 func (a *app) logStep(log io.Writer, step train.Step, restarts bool) {

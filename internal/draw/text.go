@@ -1,4 +1,5 @@
-// Package draw makes pictures of trees.
+// Package draw makes pictures: of trees as text, and of trees and graphs as SVG, TikZ and dot.
+// It knows nothing of machines.
 package draw
 
 import (

@@ -95,6 +95,7 @@ func fileBuiltins() []builtin {
 				})
 			},
 		},
+		drawBuiltin(),
 		{
 			name: "beside", forms: forms("(name: text): text"),
 			doc: "The path of a file in the folder of the program that says this. Other paths start from the current folder.",
