@@ -118,21 +118,17 @@ func (d *drawer) run(machines []string) error {
 	if err := cmp.Or(asUsage(d.check(machines), err), textio.CheckWritable(d.out.path)); err != nil {
 		return err
 	}
-	advice := "; "
-	switch {
-	case len(machines) == 0:
-		err, advice = d.drawFiles(), "; choose with --lines, or "
-	case d.show == "rules":
-		advice = "; choose with --rules, --match or --source, or "
-		fallthrough
-	default:
-		err = d.drawMachine(machines)
+	var advice string
+	if len(machines) == 0 {
+		err, advice = d.drawFiles(), "choose with --lines, or "
+	} else if err = d.drawMachine(machines); d.show == "rules" {
+		advice = "choose with --rules, --match or --source, or "
 	}
 	if err != nil {
 		return err
 	}
 	for _, omission := range d.sheet.Omissions {
-		d.warn(errors.New(omission + advice + "raise --max-items"))
+		d.warn(fmt.Errorf("%s; %sraise --max-items", omission, advice))
 	}
 	if d.sheet.Cut {
 		d.warn(errors.New(figure.CutNotice))

@@ -37,42 +37,46 @@ func (w *dotWriter) node(label Label, attributes string) int {
 	if w.nodes++; len(label) == 1 && inks[label[0].Style] != ink {
 		attributes += `, fontcolor="` + inks[label[0].Style] + `"`
 	}
-	fmt.Fprintf(w, "    n%d [%s%s];\n", w.nodes, dotLabel(label), attributes)
+	fmt.Fprintf(w, "  n%d [%s%s];\n", w.nodes, dotLabel(label), attributes)
 	return w.nodes
 }
 
 func (w *dotWriter) edge(from, to int, attributes string) {
-	fmt.Fprintf(w, "    n%d -> n%d [%s];\n", from, to, attributes)
+	fmt.Fprintf(w, "  n%d -> n%d [%s];\n", from, to, attributes)
 }
 
-// writeDot makes one graph, with a cluster for each figure.
+// writeDot makes one graph, in which each figure hangs from its caption by unseen
+// edges. It uses no clusters, since within them Graphviz lets words change places.
 func (p Picture) writeDot(out *bufio.Writer) {
 	w, direction := &dotWriter{Writer: out}, "LR"
 	var remarks []Label
+	var drawings []Figure
 	for _, f := range p {
 		if slices.ContainsFunc(f.Panels, func(panel Panel) bool { g, ok := panel.(*Graph); return !ok || !g.Automaton }) {
 			direction = "TB"
 		}
 		if len(f.Panels) == 0 {
 			remarks = append(remarks, f.Caption)
+		} else {
+			drawings = append(drawings, f)
 		}
 	}
-	fmt.Fprintf(w, "digraph {\n  graph [rankdir=%s, ranksep=0.3, fontname=Helvetica, labelloc=t, labeljust=l, color=lightgray, %s];\n", direction, dotLabel(remarks...))
+	fmt.Fprintf(w, "digraph {\n  graph [rankdir=%s, ranksep=0.3, fontname=Helvetica, labelloc=t, labeljust=l, %s];\n", direction, dotLabel(remarks...))
+	if len(drawings) > 1 {
+		w.WriteString("  graph [pack=40, packmode=array_ilt3];\n")
+	}
 	w.WriteString("  node [fontname=Helvetica, shape=plaintext, width=0.1, height=0.1, margin=0.04];\n  edge [fontname=Helvetica, arrowsize=0.7];\n")
-	for i, f := range p {
-		if len(f.Panels) == 0 {
-			continue
-		}
-		fmt.Fprintf(w, "  subgraph cluster%d {\n    %s;\n", i, dotLabel(f.Caption))
+	for _, f := range drawings {
+		w.WriteString("\n")
+		caption := w.node(f.Caption, ", ordering=out")
 		for _, panel := range f.Panels {
-			panel.writeDot(w)
+			panel.writeDot(w, caption)
 		}
-		w.WriteString("  }\n")
 	}
 	w.WriteString("}\n")
 }
 
-func (r *Row) writeDot(w *dotWriter) {
+func (r *Row) writeDot(w *dotWriter, caption int) {
 	numbers := map[*Node]int{}
 	var leaves []*Node
 	var write func(parent int, nodes []*Node, style string)
@@ -91,8 +95,7 @@ func (r *Row) writeDot(w *dotWriter) {
 			write(numbers[n], n.Children, "dir=none")
 		}
 	}
-	// An unseen root keeps the trees in their order.
-	write(w.node(nil, ", style=invis, ordering=out"), r.Trees, "style=invis")
+	write(caption, r.Trees, "style=invis")
 	for i, words := range r.Under {
 		if i == 0 {
 			w.line(leaves, numbers)
@@ -101,12 +104,16 @@ func (r *Row) writeDot(w *dotWriter) {
 			numbers[word] = w.node(word.Label, "")
 		}
 		if w.line(words, numbers); len(leaves) > 0 && len(words) > 0 {
-			w.edge(numbers[leaves[0]], numbers[words[0]], "style=invis, minlen=3")
+			w.edge(numbers[leaves[0]], numbers[words[0]], "style=invis, minlen=3, weight=0")
 			leaves = words
 		}
 	}
+	placing := "constraint=false"
+	if len(r.Under) > 0 {
+		placing = "minlen=3"
+	}
 	for _, link := range r.Links {
-		w.edge(numbers[link[0]], numbers[link[1]], `dir=none, style=dashed, constraint=false, color="`+linkInk+`"`)
+		w.edge(numbers[link[0]], numbers[link[1]], placing+`, dir=none, style=dashed, color="`+linkInk+`"`)
 	}
 }
 
@@ -117,11 +124,11 @@ func (w *dotWriter) line(nodes []*Node, numbers map[*Node]int) {
 		names = append(names, fmt.Sprint("n", numbers[n]))
 	}
 	if len(names) > 1 {
-		fmt.Fprintf(w, "    { rank=same; %s [style=invis]; }\n", strings.Join(names, " -> "))
+		fmt.Fprintf(w, "  { rank=same; %s [style=invis]; }\n", strings.Join(names, " -> "))
 	}
 }
 
-func (g *Graph) writeDot(w *dotWriter) {
+func (g *Graph) writeDot(w *dotWriter, caption int) {
 	first := w.nodes + 1
 	for _, v := range g.Vertices {
 		attributes := [...]string{Round: ", shape=ellipse", DoubleRound: ", shape=ellipse, peripheries=2", Box: ", shape=box", Unseen: ", style=invis"}[v.Shape]
@@ -132,6 +139,9 @@ func (g *Graph) writeDot(w *dotWriter) {
 			attributes += ", style=dashed"
 		}
 		w.node(v.Label, attributes)
+	}
+	if len(g.Vertices) > 0 {
+		w.edge(caption, first, "style=invis")
 	}
 	for _, e := range g.Edges {
 		w.edge(first+e.From, first+e.To, dotLabel(e.Lines...))

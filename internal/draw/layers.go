@@ -128,3 +128,31 @@ func arrange(layers [][]*cell) {
 		}
 	}
 }
+
+// straighten puts the cells of each long edge in one line, where the others leave room for that.
+func straighten(layers, paths [][]*cell) {
+	const passes = 8 // an outer edge makes room for the next
+	for range passes {
+		for _, path := range paths {
+			if len(path) < 4 {
+				continue
+			}
+			inner, least, most := path[1:len(path)-1], math.Inf(-1), math.Inf(1)
+			for _, c := range inner {
+				layer := layers[c.layer]
+				i := slices.Index(layer, c)
+				if i > 0 {
+					least = max(least, layer[i-1].at+layer[i-1].after+cellGap+c.before)
+				}
+				if i+1 < len(layer) {
+					most = min(most, layer[i+1].at-layer[i+1].before-cellGap-c.after)
+				}
+			}
+			if at := min(max((path[0].at+path[len(path)-1].at)/2, least), most); least <= most+0.01 {
+				for _, c := range inner {
+					c.at = at
+				}
+			}
+		}
+	}
+}

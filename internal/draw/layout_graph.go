@@ -23,7 +23,8 @@ type graphLayout struct {
 	layers   [][]*cell
 	bands    []band
 	vertices []*cell
-	paths    [][]*cell // by edge, from the earlier layer to the later
+	paths    [][]*cell        // by edge, from the earlier layer to the later
+	ports    map[[2]*cell]int // how many a vertex has given to a neighbour
 }
 
 // turned converts between along and across, and x and y.
@@ -112,7 +113,7 @@ func (l *graphLayout) measure() {
 			}
 		}
 		l.bands = append(l.bands, band{along, along + length})
-		along += length + min(18+climb/4, 90)
+		along += length + min(18+climb/3, 110)
 	}
 	for _, c := range slices.Concat(l.layers...) {
 		c.at -= least - 1
@@ -124,19 +125,21 @@ func (l *graphLayout) centre(c *cell) point {
 	return point{(l.bands[c.layer].from + l.bands[c.layer].to) / 2, c.at}
 }
 
-// port returns where the edge to a neighbour meets a vertex, and the direction that points out there.
-func (l *graphLayout) port(v int, neighbour *cell) (at, out point) {
+// port returns where the next edge to a neighbour meets a vertex.
+func (l *graphLayout) port(v int, neighbour *cell) point {
 	c, o := l.vertices[v], l.outlineOf(l.Vertices[v])
-	if o.radius == 0 {
-		return l.centre(c), point{1, 0}
-	}
 	side, half := min(max(neighbour.layer-c.layer, 0), 1), l.turned(o.size).times(0.5)
 	all := slices.SortedFunc(slices.Values(c.neighbours[side]), func(a, b *cell) int { return cmp.Compare(a.at, b.at) })
 	count := float64(len(all))
-	across := (float64(slices.Index(all, neighbour)) - (count-1)/2) * min(14, 1.6*half.y/count)
-	onCorner := math.Copysign(max(math.Abs(across)-(half.y-o.radius), 0), across)
-	rise, sign := math.Sqrt(o.radius*o.radius-onCorner*onCorner), float64(2*side-1)
-	return l.centre(c).plus(point{sign * (half.x - o.radius + rise), across}), point{sign * rise, onCorner}.times(1 / o.radius)
+	rank := slices.Index(all, neighbour) + l.ports[[2]*cell{c, neighbour}]
+	l.ports[[2]*cell{c, neighbour}]++
+	across := (float64(rank) - (count-1)/2) * min(14, 1.8*half.y/count)
+	if count == 1 { // with no other edge to keep clear of, it leans towards the neighbour
+		across = 0.7 * half.y * point{stateSize + half.y, neighbour.at - c.at}.unit().y
+	}
+	onCorner := max(math.Abs(across)-(half.y-o.radius), 0)
+	along := half.x - o.radius + math.Sqrt(o.radius*o.radius-onCorner*onCorner)
+	return l.centre(c).plus(point{float64(2*side-1) * along, across})
 }
 
 // arrowhead returns the corners of one that arrives against a direction.
@@ -145,42 +148,57 @@ func arrowhead(tip, out point) []point {
 	return []point{tip, base.plus(side), base.plus(side.times(-1))}
 }
 
+// isHemmedIn reports whether an edge to a neighbour must first run some way
+// to the end of a vertex's layer, to get past other vertices or a loop's text.
+func (l *graphLayout) isHemmedIn(c, neighbour *cell, way float64) bool {
+	return math.Abs(way) > stateSize/2 && (neighbour.at < c.at-stateSize/2-loopHeight ||
+		slices.ContainsFunc(l.layers[c.layer], func(other *cell) bool { return other != c && other.isVertex && other.length > 0 }))
+}
+
+// crossings returns the stretches in which an edge runs straight through a layer, in its own order.
+func (l *graphLayout) crossings(path []*cell, from, tip point) (stretches [][2]point) {
+	for i, c := range path {
+		in, out := point{l.bands[c.layer].from, c.at}, point{l.bands[c.layer].to, c.at}
+		if tip.x < from.x {
+			in, out = out, in
+		}
+		switch {
+		case !c.isVertex:
+			stretches = append(stretches, [2]point{in, out})
+		case i == 0 && l.isHemmedIn(c, path[1], out.x-from.x):
+			stretches = append(stretches, [2]point{{out.x, from.y}, {out.x, from.y}})
+		case i > 0 && l.isHemmedIn(c, path[i-1], in.x-tip.x):
+			stretches = append(stretches, [2]point{{in.x, tip.y}, {in.x, tip.y}})
+		}
+	}
+	return stretches
+}
+
 func (l *graphLayout) drawEdge(e Edge, path []*cell) {
-	forward := point{1, 0}
 	if path[0] != l.vertices[e.From] {
-		forward.x = -1
 		slices.Reverse(path)
 	}
-	ends := func(c *cell) (in, out point) {
-		half := forward.times((l.bands[c.layer].to - l.bands[c.layer].from) / 2)
-		return l.centre(c).plus(half.times(-1)), l.centre(c).plus(half)
+	at, tip := l.port(e.From, path[1]), l.port(e.To, path[len(path)-2])
+	s, stretches := stroke{from: l.turned(at)}, l.crossings(path, at, tip)
+	curve := func(first, second, to point) { s.to(l.turned(first), l.turned(second), l.turned(to)) }
+	for i, stretch := range stretches {
+		in := stretch[0]
+		second := point{(at.x + in.x) / 2, in.y}
+		first := point{second.x, at.y}
+		if i == 0 {
+			first = at.plus(second).times(0.5)
+		}
+		curve(first, second, in)
+		at = stretch[1]
+		s.to(l.turned(at))
 	}
-	at, heading := l.port(e.From, path[1])
-	s := stroke{from: l.turned(at)}
-	straight := func(to point) { s.to(l.turned(to)); at, heading = to, forward }
-	bend := func(to, back point) {
-		reach := math.Abs(to.x-at.x) / 2
-		s.to(l.turned(at.plus(heading.times(reach))), l.turned(to.plus(back.times(reach))), l.turned(to))
+	bend := at
+	if len(stretches) > 0 {
+		bend.x += (tip.x - at.x) * 0.4
 	}
-	// A vertex much shorter than its layer has neighbours to get past.
-	if _, exit := ends(path[0]); math.Abs(exit.x-at.x) > stateSize/2 {
-		exit.y = at.y + heading.y*arrowLength
-		bend(exit, forward.times(-1))
-		at, heading = exit, forward
-	}
-	for _, c := range path[1 : len(path)-1] {
-		in, out := ends(c)
-		bend(in, forward.times(-1))
-		straight(out)
-	}
-	tip, out := l.port(e.To, path[len(path)-2])
+	out := bend.plus(tip.times(-1)).unit()
 	base := tip.plus(out.times(arrowLength))
-	if entry, _ := ends(path[len(path)-1]); math.Abs(entry.x-tip.x) > stateSize/2 {
-		entry.y = base.y
-		bend(entry, forward.times(-1))
-		at, heading = entry, forward
-	}
-	bend(base, out)
+	curve(bend, bend.plus(base).times(0.5), base)
 	s.head = arrowhead(l.turned(tip), l.turned(out))
 	l.strokes = append(l.strokes, s)
 }
@@ -201,12 +219,13 @@ func (l *graphLayout) writeAbove(bottom point, lines []Label) {
 }
 
 func (g *Graph) layOut() *scene {
-	l := graphLayout{Graph: g, scene: new(scene)}
+	l := graphLayout{Graph: g, scene: new(scene), ports: map[[2]*cell]int{}}
 	if len(g.Vertices) == 0 {
 		return l.scene
 	}
 	l.makeCells()
 	arrange(l.layers)
+	straighten(l.layers, l.paths)
 	l.measure()
 	for v, vertex := range g.Vertices {
 		if vertex.Shape == Unseen {

@@ -22,7 +22,7 @@ type Figure struct {
 type Panel interface {
 	layOut() *scene
 	writeTikZ(*bufio.Writer)
-	writeDot(*dotWriter)
+	writeDot(w *dotWriter, caption int)
 }
 
 // Row is trees side by side. A string's items, and the arrow of a rule, are trees of one node.

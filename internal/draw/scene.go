@@ -11,6 +11,8 @@ type point struct{ x, y float64 }
 func (p point) plus(q point) point    { return point{p.x + q.x, p.y + q.y} }
 func (p point) times(k float64) point { return point{p.x * k, p.y * k} }
 
+func (p point) unit() point { return p.times(1 / math.Hypot(p.x, p.y)) }
+
 // number writes a length to a tenth. It first rounds off the last bits, in which processors differ.
 func number(x float64) string {
 	return strconv.FormatFloat(math.Round(math.Round(x*1e6)/1e5)/10+0, 'f', -1, 64)

@@ -26,9 +26,10 @@ var (
 func (p Picture) writeTikZ(w *bufio.Writer) error {
 	var body bytes.Buffer
 	pages := bufio.NewWriter(&body)
-	for _, f := range p {
+	const begin, end = "\n\\begin{sheet}\\begin{tabular}{@{}l@{}}\n", "\\end{tabular}\\end{sheet}\n"
+	pages.WriteString(begin)
+	for at, f := range p {
 		width := 0.0
-		pages.WriteString("\n\\begin{standalone}\\begin{tabular}{@{}l@{}}\n")
 		if len(f.Caption) > 0 {
 			pages.WriteString("\\mbox{" + f.Caption.tex() + "}\\\\[2pt]\n")
 		}
@@ -42,8 +43,16 @@ func (p Picture) writeTikZ(w *bufio.Writer) error {
 			}
 			panel.writeTikZ(pages)
 		}
-		pages.WriteString("\\end{tabular}\\end{standalone}\n")
+		// A line of text shares the page of the next drawing, or else of the last.
+		switch {
+		case len(f.Panels) == 0:
+		case slices.ContainsFunc(p[at+1:], func(f Figure) bool { return len(f.Panels) > 0 }):
+			pages.WriteString(end + begin)
+		default:
+			pages.WriteString("\\\\\n")
+		}
 	}
+	pages.WriteString(end)
 	pages.Flush()
 	w.WriteString(texPreamble(body.Bytes()))
 	w.WriteString("\\begin{document}\n" + body.String() + "\n\\end{document}\n")
@@ -51,7 +60,7 @@ func (p Picture) writeTikZ(w *bufio.Writer) error {
 }
 
 func texPreamble(body []byte) string {
-	const class = "\\documentclass[multi,border=4pt]{standalone}\n\\usepackage{forest}\n"
+	const class = "\\documentclass[multi=sheet,crop,border=4pt]{standalone}\n\\usepackage{forest}\n"
 	fonts := otherFonts
 	if bytes.ContainsFunc(body, isWide) {
 		fonts = cjkFonts
@@ -122,7 +131,7 @@ func (r *Row) writeTikZ(w *bufio.Writer) {
 		w.WriteString("]")
 	}
 	w.WriteString("\\begin{forest} for tree={parent anchor=south, child anchor=north, inner sep=1.5pt, s sep=7pt, l sep=11pt, l=0")
-	if len(r.Links)+len(r.Under) > 0 {
+	if len(r.Trees) > 1 || len(r.Under) > 0 {
 		w.WriteString(", fit=band")
 	}
 	w.WriteString("}\n[, phantom, for first={baseline}, l sep=0")

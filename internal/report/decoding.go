@@ -31,10 +31,10 @@ func (d *Decoding) Add(number int, input term.Example, results []decode.Result, 
 	}
 	var used []rule
 	if len(results) > 0 {
-		for _, stage := range results[0].Stages() {
+		for i, stage := range results[0].Stages() {
 			stage.Derivation.Walk(func(r ir.RuleID) {
 				if !stage.Machine.IsHidden(r) {
-					used = append(used, ruleOf(stage.Machine, r))
+					used = append(used, ruleOf(i, stage.Machine, r))
 				}
 			})
 		}
@@ -58,10 +58,10 @@ func (d *Decoding) Page(m *ir.Machine) *Page {
 	p.addFact("Inputs", "%d, of which %d had no result", d.inputs, d.failures)
 	p.addFact("Used", "%s, in the best derivations", diag.Plural(len(d.uses), "rule"))
 	rules := slices.SortedFunc(maps.Keys(d.uses), func(a, b rule) int {
-		return cmp.Or(d.uses[b]-d.uses[a], cmp.Compare(a.stage, b.stage), len(a.name)-len(b.name), cmp.Compare(a.name, b.name), cmp.Compare(a.text, b.text), cmp.Compare(a.weight.Log(), b.weight.Log()))
+		return cmp.Or(d.uses[b]-d.uses[a], a.stage-b.stage, len(a.name)-len(b.name), cmp.Compare(a.name, b.name), cmp.Compare(a.text, b.text), cmp.Compare(a.weight.Log(), b.weight.Log()))
 	})
 	for _, parameter := range heaviest(m) {
-		if r := ruleOf(m.Locate(parameter)); d.uses[r] == 0 {
+		if r := ruleAt(m, parameter); d.uses[r] == 0 {
 			rules = append(rules, r)
 		}
 	}

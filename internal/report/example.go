@@ -53,8 +53,8 @@ func NewExample(number int, observed term.Example, results []decode.Result, fail
 			break
 		}
 		var facts []fact
-		if observed.Source.Kind == term.Absent || observed.Target.Kind == term.Absent {
-			facts = append(facts, fact{"Output", visible(r.Output().String())})
+		if output := r.Output().String(); output != "" && (observed.Source.Kind == term.Absent || observed.Target.Kind == term.Absent) {
+			facts = append(facts, fact{"Output", visible(output)})
 		}
 		e.Results = append(e.Results, drawnResult{append(facts, fact{"Score", logText(r.Score)}), picture})
 	}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/tgl-lang/tgl/internal/draw/figure"
 	"github.com/tgl-lang/tgl/internal/flat"
@@ -13,16 +14,23 @@ const maxRules = 5000
 
 // rule is a rule as the table shows it.
 type rule struct {
-	stage, name, text string
-	weight            weight.W
+	stage      int // from 0
+	name, text string
+	weight     weight.W
 }
 
-func ruleOf(m *ir.Machine, r ir.RuleID) rule {
+func ruleOf(stage int, m *ir.Machine, r ir.RuleID) rule {
 	text := string(m.AppendBody(nil, r))
 	if !m.IsHidden(r) {
 		text += figure.Sites(m, r)
 	}
-	return rule{m.Name, m.RuleName(r), text, m.Weights[r]}
+	return rule{stage, m.RuleName(r), text, m.Weights[r]}
+}
+
+// ruleAt returns one of a machine's Parameters.
+func ruleAt(m *ir.Machine, parameter int32) rule {
+	stage, r := m.Locate(parameter)
+	return ruleOf(slices.Index(m.AllStages(), stage), stage, r)
 }
 
 func weightText(w weight.W) string { return string(w.AppendDigits(nil, 6)) }
@@ -37,7 +45,7 @@ func newRuleTable(m *ir.Machine, last string) table {
 }
 
 func (t *table) addRule(r rule, last string) {
-	cells := []string{visible(r.stage), visible(r.name), visible(r.text), weightText(r.weight), last}
+	cells := []string{strconv.Itoa(r.stage + 1), visible(r.name), visible(r.text), weightText(r.weight), last}
 	t.Rows = append(t.Rows, row{Cells: cells[len(cells)-len(t.Columns):]})
 }
 

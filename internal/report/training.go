@@ -34,13 +34,13 @@ func (t *Training) Page() *Page {
 	}
 	runs, total := t.runs()
 	if p.Curve = newCurve(runs, t.Outcome.Restart); t.Options.Restarts > 0 {
-		p.addFact("Kept", "restart %d of 0 to %d", t.Outcome.Restart, t.Options.Restarts)
+		p.addFact("Kept", "restart %d, the best of %d runs", t.Outcome.Restart, t.Options.Restarts+1)
 		p.Restarts = t.restarts(runs, total)
 	}
 	p.Rules = newRuleTable(m, "Before")
 	before := t.Initial.Parameters()
 	for _, parameter := range heaviest(m) {
-		p.Rules.addRule(ruleOf(m.Locate(parameter)), weightText(before[parameter]))
+		p.Rules.addRule(ruleAt(m, parameter), weightText(before[parameter]))
 	}
 	if rules := m.Size().Rules; rules > maxRules {
 		p.Rules.Note = fmt.Sprintf("The heaviest %d of %d rules are listed.", maxRules, rules)

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/tgl-lang/tgl/internal/draw"
@@ -13,10 +14,10 @@ import (
 // stage in turn. source is what was observed on that side, if anything.
 func (s *Sheet) Derivation(caption string, r engine.Result, source term.Value) {
 	stages := r.Stages()
-	for _, stage := range stages {
+	for i, stage := range stages {
 		m, d, title := stage.Machine, stage.Derivation, caption
 		if len(stages) > 1 {
-			title = strings.TrimPrefix(caption+"; stage "+m.Name, "; ")
+			title = strings.TrimPrefix(fmt.Sprintf("%s; stage %d, %s", caption, i+1, m.Name), "; ")
 		}
 		rules, target := s.ruleTree(m, d), stage.Side(ir.Target)
 		switch {

@@ -22,36 +22,43 @@ func (s *Sheet) Forest(ctx context.Context, whole *engine.Forest) error {
 		s.add("no derivation")
 		return nil
 	}
+	f, g, err := s.narrowed(ctx, whole)
+	if err != nil {
+		return err
+	}
+	rules := nearStart(g, s.MaxItems)
+	if len(f.Edges) < len(whole.Edges) || len(rules) < g.Written {
+		s.Omit("a part of the forest is drawn, with %s", diag.Plural(len(rules), "rule"))
+	}
+	s.add("", s.hypergraph(g, rules))
+	return nil
+}
+
+// narrowed prunes a forest until its grammar has no more than MaxItems rules, or no more can go.
+func (s *Sheet) narrowed(ctx context.Context, f *engine.Forest) (_ *engine.Forest, g *ir.Machine, err error) {
+	const edgesPerRule = 10 // a generous guess, which saves making a huge grammar
 	var w engine.Worker
-	f := whole
 	for _, beam := range beams {
-		// An edge of the forest has two tails, so a rule takes several.
-		if len(f.Edges)/10 <= s.MaxItems {
-			if g, err := grammarOf(ctx, f); err != nil {
-				return err
-			} else if g.Written <= s.MaxItems {
-				break
+		if g == nil && len(f.Edges)/edgesPerRule <= s.MaxItems {
+			if g, err = grammarOf(ctx, f); err != nil || g.Written <= s.MaxItems {
+				return f, g, err
 			}
 		}
 		pruned, err := w.Prune(ctx, f, beam)
 		if err != nil { // with no best derivation, any part will do
 			break
 		}
-		f = pruned
+		if len(pruned.Edges) < len(f.Edges) {
+			f, g = pruned, nil
+		}
 	}
-	if len(f.Edges)/10 > s.MaxItems {
+	if len(f.Edges)/edgesPerRule > s.MaxItems {
 		f = thinned(f)
 	}
-	g, err := grammarOf(ctx, f)
-	if err != nil {
-		return err
+	if g == nil {
+		g, err = grammarOf(ctx, f)
 	}
-	rules := nearStart(g, s.MaxItems)
-	if len(f.Edges) < len(whole.Edges) || len(rules) < g.Written {
-		s.Omit("a part of the forest is drawn: %s, from the best derivations", diag.Plural(len(rules), "rule"))
-	}
-	s.add("", s.hypergraph(g, rules))
-	return nil
+	return f, g, err
 }
 
 // thinned keeps two edges of each node, for a forest whose derivations tie. If only cycles are left, it keeps all.

@@ -31,19 +31,18 @@ func (s *Sheet) Machine(m *ir.Machine, chosen func(stage *ir.Machine, r ir.RuleI
 		if wanted > len(rules) {
 			s.Omit("%s: %d of %s are drawn, %s", stage.Name, len(rules), diag.Plural(wanted, "rule"), which)
 		}
-		switch {
-		case chosen != nil && wanted == 0:
-		case stage.Kind == ir.FST && m == stage:
+		if chosen != nil && wanted == 0 {
+			continue
+		}
+		if m != stage || chosen == nil && stage.Kind != ir.FST {
+			s.figures = append(s.figures, draw.Figure{Caption: heading(stage)})
+		}
+		if stage.Kind == ir.FST {
 			s.add("", s.automaton(stage, rules))
-		case stage.Kind == ir.FST:
-			s.add("fst "+stage.Name, s.automaton(stage, rules))
-		default:
-			if chosen == nil || m != stage {
-				s.figures = append(s.figures, draw.Figure{Caption: heading(stage)})
-			}
-			for _, r := range rules {
-				s.Rule(stage, r)
-			}
+			continue
+		}
+		for _, r := range rules {
+			s.Rule(stage, r)
 		}
 	}
 }
@@ -147,7 +146,7 @@ func (d *ruleDrawer) side(side ir.Side) []*draw.Node {
 
 // group keeps together the items of one part of an mbot's string.
 func group(items []*draw.Node) []*draw.Node {
-	return one(&draw.Node{Label: draw.Plain.Of("_"), Children: items})
+	return one(&draw.Node{Label: draw.Plain.Of("·"), Children: items})
 }
 
 // items takes some subtrees off the tokens, also those that there is no room for.
@@ -172,6 +171,7 @@ func (d *ruleDrawer) item(level int) []*draw.Node {
 		sites = append(sites, d.m.Children(d.rule)[d.m.Filler(d.rule, d.on, d.next().Hole())])
 	}
 	isTree, t := d.m.Sides[d.on] == term.IsTree, d.tokens[0]
+	isRoot := isTree && level == 0 && d.m.Kind.Adjoins()
 	var n *draw.Node
 	switch {
 	case len(sites) > 0 && !isTree:
@@ -197,12 +197,15 @@ func (d *ruleDrawer) item(level int) []*draw.Node {
 		n = sign(draw.Empty)
 	default:
 		n = &draw.Node{Label: draw.Plain.Of(d.m.Symbols.Text(t.Symbol)), Children: d.items(int(t.Arity), level+1)}
-		if level == 0 && d.m.Kind.Adjoins() {
+		if isRoot {
 			n.Label = d.withMark(n.Label, d.m.Rules[d.rule].Head)
 		}
 	}
 	for _, site := range sites {
-		n.Label = d.withMark(n.Label.With(draw.Index, d.m.LinkName(d.rule, site)), site.State)
+		if !isRoot || d.m.CategoryOf(site.State).Marks != d.m.CategoryOf(d.m.Rules[d.rule].Head).Marks {
+			n.Label = d.withMark(n.Label, site.State)
+		}
+		n.Label = n.Label.With(draw.Index, d.m.LinkName(d.rule, site))
 	}
 	return one(n)
 }

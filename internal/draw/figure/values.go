@@ -88,6 +88,9 @@ func (s *Sheet) stack(values []drawnValue, links [][]engine.Link) *draw.Row {
 
 // aligned stacks some values from the source down, or from the target if only that is a tree.
 func (s *Sheet) aligned(values []term.Value, links [][]engine.Link) *draw.Row {
+	if len(values) > 1 && values[0].Kind == term.IsString && len(values[0].Words) == 0 { // an fst that only writes
+		values, links = values[1:], links[1:]
+	}
 	if values[0].Kind != term.IsTree && values[len(values)-1].Kind == term.IsTree {
 		slices.Reverse(values)
 		slices.Reverse(links)
