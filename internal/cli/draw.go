@@ -181,7 +181,7 @@ func (d *drawer) drawMachine(specs []string) error {
 		}
 		switch d.show {
 		case "output":
-			d.sheet.Value(caption, r.Output())
+			d.sheet.Output(caption, r)
 		case "alignment":
 			d.sheet.Alignment(caption, r, values[ir.Source])
 		default:

@@ -62,15 +62,15 @@ func (p Picture) writeDot(out *bufio.Writer) {
 		}
 	}
 	fmt.Fprintf(w, "digraph {\n  graph [rankdir=%s, ranksep=0.3, fontname=Helvetica, labelloc=t, labeljust=l, %s];\n", direction, dotLabel(remarks...))
-	if len(drawings) > 1 {
-		w.WriteString("  graph [pack=40, packmode=array_ilt3];\n")
-	}
 	w.WriteString("  node [fontname=Helvetica, shape=plaintext, width=0.1, height=0.1, margin=0.04];\n  edge [fontname=Helvetica, arrowsize=0.7];\n")
 	for _, f := range drawings {
 		w.WriteString("\n")
 		caption := w.node(f.Caption, ", ordering=out")
 		for _, panel := range f.Panels {
 			panel.writeDot(w, caption)
+		}
+		if len(drawings) > 1 { // a gap before the next
+			w.edge(caption, w.node(nil, ", style=invis, width=0.8"), "style=invis")
 		}
 	}
 	w.WriteString("}\n")

@@ -19,7 +19,7 @@ const (
 // Fonts for what TeX's own lack. The first that is installed is taken.
 var (
 	cjkFonts   = []string{"Noto Serif CJK JP", "Harano Aji Mincho", "Hiragino Mincho ProN", "Yu Mincho", "IPAGothic"}
-	otherFonts = []string{"Times New Roman", "FreeSerif", "DejaVu Sans"}
+	otherFonts = []string{"Times New Roman", "DejaVu Sans"}
 )
 
 // writeTikZ makes a document with a page for each figure. It defines no macros, so that any panel can be pasted elsewhere.
@@ -69,7 +69,7 @@ func texPreamble(body []byte) string {
 	}
 	choice := ""
 	for _, font := range slices.Backward(fonts) {
-		choice = fmt.Sprintf("\\IfFontExistsTF{%s}{\\setmainfont{%[1]s}[AutoFakeSlant]}{%%\n%s}", font, choice)
+		choice = fmt.Sprintf("\\IfFontExistsTF{%s}{\\setmainfont{%[1]s}[AutoFakeSlant]\\setsansfont{%[1]s}}{%%\n%s}", font, choice)
 	}
 	return "% Compile with xelatex or lualatex.\n" + class + "\\usepackage{fontspec}\n" + choice + "\n"
 }

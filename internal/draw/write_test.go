@@ -26,14 +26,11 @@ func written(t *testing.T, p Picture, format Format) []byte {
 	return text.Bytes()
 }
 
-// spellings gives each of some hard words as a picture should show it.
-func spellings(beyondLatin bool) (words, shown []string) {
+// spellings gives some hard words as a picture should show them, and more that it should show as they are.
+func spellings(more ...string) (words, shown []string) {
 	words = append(slices.Clone(drawtest.HostileWords), "a\x00\x1b\n", "\xff", "\u202eab\uffff", strings.Repeat("x", 100_000))
 	shown = append(slices.Clone(drawtest.HostileWords), `a\x00\x1b\n`, `\xff`, `\u202eab\uffff`, strings.Repeat("x", maxWord)+"…")
-	if beyondLatin {
-		words, shown = append(words, "שלום", "日本語"), append(shown, "שלום", "日本語")
-	}
-	return words, shown
+	return append(words, more...), append(shown, more...)
 }
 
 // everywhere has each word in each place where text can stand, and says how many places show it.
@@ -49,7 +46,7 @@ func everywhere(words []string) (p Picture, places int) {
 }
 
 func TestWordsStayTextInSVG(t *testing.T) {
-	words, shown := spellings(true)
+	words, shown := spellings("שלום", "日本語")
 	p, places := everywhere(words)
 	texts := drawtest.Texts(t, written(t, p, SVG))
 	for i, want := range shown {
@@ -71,7 +68,7 @@ func graphviz(t *testing.T, p Picture, format string) []byte {
 }
 
 func TestWordsStayTextInDot(t *testing.T) {
-	words, shown := spellings(true)
+	words, shown := spellings("שלום", "日本語")
 	p, places := everywhere(words)
 	counts := map[string]int{}
 	for _, text := range drawtest.Texts(t, graphviz(t, p, "svg")) {
@@ -136,14 +133,19 @@ func typeset(t *testing.T, engine string, p Picture) []string {
 func TestWordsStayTextInTeX(t *testing.T) {
 	for _, engine := range []string{"pdflatex", "xelatex"} {
 		t.Run(engine, func(t *testing.T) {
-			words, shown := spellings(false)
+			words, shown := spellings()
 			if engine == "xelatex" {
-				words, shown = append(words, "şğ"), append(shown, "şğ")
+				if fonts, _ := exec.Command("fc-list", ":", "family").Output(); !slices.ContainsFunc(cjkFonts, func(font string) bool { return bytes.Contains(fonts, []byte(font)) }) {
+					t.Skipf("none of the fonts %q is installed", cjkFonts)
+				}
+				words, shown = spellings("日本語")
 			}
 			p, places := everywhere(words)
 			pages := typeset(t, engine, p)
+			// A glyph that serves two characters may be read back as either.
+			sameGlyphs := strings.NewReplacer("...", "…", "⋯", "…", "\u2011", "-")
 			for i, want := range shown {
-				if got := strings.ReplaceAll(pages[i], "...", "…"); got != strings.Repeat(want, places) {
+				if got := sameGlyphs.Replace(pages[i]); got != strings.Repeat(want, places) {
 					t.Errorf("%q came out as %q", want, got)
 				}
 			}

@@ -36,11 +36,7 @@ type drawnResult struct {
 // NewExample draws the first few results of an example, or tells of the failure that left it with none.
 func NewExample(number int, observed term.Example, results []decode.Result, failure error) Example {
 	e, room := Example{Number: number}, maxPictureBytes
-	for _, side := range []fact{{"Source", observed.Source.String()}, {"Target", observed.Target.String()}} {
-		if side.Value != "" {
-			e.Sides = append(e.Sides, fact{side.Name, visible(side.Value)})
-		}
-	}
+	e.Sides = appendValue(appendValue(nil, "Source", observed.Source), "Target", observed.Target)
 	if failure != nil {
 		e.Note = visible(failure.Error())
 		return e
@@ -53,8 +49,8 @@ func NewExample(number int, observed term.Example, results []decode.Result, fail
 			break
 		}
 		var facts []fact
-		if output := r.Output().String(); output != "" && (observed.Source.Kind == term.Absent || observed.Target.Kind == term.Absent) {
-			facts = append(facts, fact{"Output", visible(output)})
+		if (observed.Source.Kind == term.Absent || observed.Target.Kind == term.Absent) && !figure.IsHuge(r.Result) {
+			facts = appendValue(facts, "Output", r.Output())
 		}
 		e.Results = append(e.Results, drawnResult{append(facts, fact{"Score", logText(r.Score)}), picture})
 	}
@@ -62,6 +58,13 @@ func NewExample(number int, observed term.Example, results []decode.Result, fail
 		e.Note = fmt.Sprintf("%d of its %d results are drawn; tgl draw draws more, and larger ones.", len(e.Results), len(results))
 	}
 	return e
+}
+
+func appendValue(facts []fact, name string, v term.Value) []fact {
+	if text := v.String(); text != "" {
+		return append(facts, fact{name, visible(text)})
+	}
+	return facts
 }
 
 // svg returns markup that can be trusted, as package draw escapes every text.

@@ -19,7 +19,13 @@ func (s *Sheet) Derivation(caption string, r engine.Result, source term.Value) {
 		if len(stages) > 1 {
 			title = strings.TrimPrefix(fmt.Sprintf("%s; stage %d, %s", caption, i+1, m.Name), "; ")
 		}
-		rules, target := s.ruleTree(m, d), stage.Side(ir.Target)
+		rules := s.ruleTree(m, d)
+		if IsHuge(stage) {
+			s.add(title, rules, s.leftOut())
+			source = term.Value{}
+			continue
+		}
+		target := stage.Side(ir.Target)
 		switch {
 		case m.IsAcceptor():
 			s.add(title, rules)
@@ -34,6 +40,34 @@ func (s *Sheet) Derivation(caption string, r engine.Result, source term.Value) {
 			s.add(title, rules, s.aligned([]term.Value{sourceOf(stage, source), target}, [][]engine.Link{stage.Links(source)}))
 		}
 		source = target
+	}
+}
+
+// IsHuge reports whether a result's values are too large to build for a picture: they
+// could be deeper than the stack, or a rule could link millions of pairs of words.
+func IsHuge(r engine.Result) bool {
+	const most = 200_000
+	size := 0
+	for _, stage := range r.Stages() {
+		m := stage.Machine
+		stage.Derivation.Walk(func(rule ir.RuleID) {
+			size += (len(m.Template(rule, ir.Source)) + 1) * (len(m.Template(rule, ir.Target)) + 1)
+		})
+	}
+	return size > most
+}
+
+func (s *Sheet) leftOut() *draw.Row {
+	s.Cut = true
+	return &draw.Row{Trees: one(sign(draw.Ellipsis))}
+}
+
+// Output draws a result's.
+func (s *Sheet) Output(caption string, r engine.Result) {
+	if IsHuge(r) {
+		s.add(caption, s.leftOut())
+	} else {
+		s.Value(caption, r.Output())
 	}
 }
 
@@ -60,6 +94,10 @@ func sourceOf(r engine.Result, observed term.Value) term.Value {
 
 // Alignment draws a result's source over the words that each stage writes, with their links.
 func (s *Sheet) Alignment(caption string, r engine.Result, source term.Value) {
+	if IsHuge(r) {
+		s.add(caption, s.leftOut())
+		return
+	}
 	var values []term.Value
 	var links [][]engine.Link
 	for _, stage := range r.Stages() {

@@ -24,12 +24,13 @@ func (s *Sheet) Machine(m *ir.Machine, chosen func(stage *ir.Machine, r ir.RuleI
 				}
 			}
 		}
-		which := "the first"
-		if stage.Kind == ir.FST && chosen == nil && wanted > len(rules) {
-			rules, which = nearStart(stage, s.MaxItems), "the nearest to the start"
-		}
-		if wanted > len(rules) {
-			s.Omit("%s: %d of %s are drawn, %s", stage.Name, len(rules), diag.Plural(wanted, "rule"), which)
+		switch all := diag.Plural(wanted, "rule"); {
+		case wanted == len(rules):
+		case stage.Kind == ir.FST && chosen == nil:
+			rules = nearStart(stage, s.MaxItems)
+			s.Omit("%s: %d of %s are drawn, those nearest to the start", stage.Name, len(rules), all)
+		default:
+			s.Omit("%s: the first %d of %s are drawn", stage.Name, len(rules), all)
 		}
 		if chosen != nil && wanted == 0 {
 			continue
