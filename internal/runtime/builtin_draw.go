@@ -41,9 +41,14 @@ func isDrawable(t *lang.Type) bool {
 		i := slices.Index(t.Names, "derivation")
 		return i >= 0 && t.Arg(i).Is(lang.Derivation)
 	case lang.Tuple:
-		return len(t.Args) == 3 && t.Arg(0).Is(lang.Tree, lang.String) && t.Arg(1).Is(lang.Tree, lang.String) && t.Arg(2).String() == "[(int, int)]"
+		return len(t.Args) == 3 && t.Arg(0).Is(lang.Tree, lang.String) && t.Arg(1).Is(lang.Tree, lang.String) && isLinks(t.Arg(2))
 	}
 	return t.Is(lang.Tree, lang.String, lang.Rule, lang.Machine, lang.Forest, lang.Derivation)
+}
+
+// isLinks also holds for an empty list, whose items have no type.
+func isLinks(t *lang.Type) bool {
+	return t.Is(lang.List) && (t.Arg(0).Is(lang.Unknown) || t.Arg(0).String() == "(int, int)")
 }
 
 func runDraw(c *call) Value {
