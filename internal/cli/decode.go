@@ -33,6 +33,7 @@ type decoder struct {
 
 	search  *decode.Decoder // or nil
 	forests []*ir.Machine   // the inputs, if they are grammars
+	page    decodingPage
 }
 
 func (a *app) decodeCommand() *cobra.Command {
@@ -59,7 +60,7 @@ and what no rule can read is passed through.`,
 		if err := asUsage(checkStandardInput(inputs...), a.corpusOptions(notation).Check(), search.Check()); err != nil {
 			return err
 		}
-		if err := a.checkLinesOutput(path); err != nil {
+		if err := cmp.Or(a.checkLinesOutput(path), d.page.check(input, path)); err != nil {
 			return err
 		}
 		if a.cluster != "" {
@@ -74,13 +75,19 @@ and what no rule can read is passed through.`,
 		}
 		b := batch{d.answer, d.unanswered, func(r corpus.Record) string { return a.cause(d.m, d.oriented(r)) }, path, d.job}
 		if forests != "" {
-			return d.decodeForests(forests, b)
+			err = d.decodeForests(forests, b)
+		} else {
+			err = d.decodeLines(input, notation, b)
 		}
-		return d.decodeLines(input, notation, b)
+		if err != nil {
+			return err
+		}
+		return d.page.write(d.m)
 	})
 	search.register(cmd)
 	notation.register(cmd)
 	a.sharing.register(cmd)
+	d.page.register(cmd, "shard", "cluster")
 	registerLinesOutput(cmd, &path)
 	flags := cmd.Flags()
 	flags.StringVarP(&input, "input", "i", textio.Standard, "the inputs, one a line")
@@ -198,6 +205,7 @@ func (d *decoder) results(w *worker, r corpus.Record) ([]decode.Result, error) {
 
 func (d *decoder) answer(dst []byte, w *worker, r corpus.Record) ([]byte, error) {
 	results, err := d.results(w, r)
+	d.page.addResults(d.oriented(r), results, err)
 	for i, result := range results {
 		shown := result.Output
 		if d.derivation {

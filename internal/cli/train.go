@@ -53,6 +53,7 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.StringVar(&o.Checkpoint, "checkpoint", "", "the file that keeps the progress until training ends (default: OUT.checkpoint)")
 	flags.BoolVar(&o.Resume, "resume", false, "go on from the checkpoint of the same command")
 	flags.StringVar(&t.cache, "cache", "", "a `file` that keeps the forests, which the same command then reads instead of building them")
+	t.page.register(cmd, "shard", "cluster", "cache")
 	return cmd
 }
 
@@ -73,7 +74,7 @@ func (t *training) check(cmd *cobra.Command, specs []string) error {
 	} else if !flags.Changed("iterations") {
 		o.Iterations = o.Method.DefaultIterations()
 	}
-	if err := asUsage(o.Check(), t.data.check(specs)); err != nil {
+	if err := cmp.Or(asUsage(o.Check(), t.data.check(specs)), t.page.check(out.path)); err != nil {
 		return err
 	}
 	switch err := o.CheckShardable(); {

@@ -27,6 +27,7 @@ type training struct {
 	data  dataFlags
 	out   output
 	cache string
+	page  trainingPage
 
 	m *ir.Machine
 }
@@ -48,7 +49,10 @@ func (t *training) run(cmd *cobra.Command, specs []string) (err error) {
 		return t.drive(cmd, append(t.data.paths(), specs...), t.o.Settings(), t.out.path, t.onCluster)
 	}
 	if !t.isTask {
-		t.o.Iterated = func(step train.Step) { t.logStep(step, t.o, t.out) }
+		t.o.Iterated = func(step train.Step) {
+			t.page.addStep(step)
+			t.logStep(step, t.o, t.out)
+		}
 	}
 	space := spill.NewSpace(limit.Memory)
 	defer space.Close()
@@ -82,7 +86,10 @@ func (t *training) here(space *spill.Space) error {
 	if wipe(); err != nil {
 		return err
 	}
-	return t.saveTrained(outcome, t.o, t.out)
+	if err := t.saveTrained(outcome, t.o, t.out); err != nil {
+		return err
+	}
+	return t.page.write(t.app, t.m, t.o, outcome)
 }
 
 // derive gives the trainer its forests, and returns the digest of the data. It reports and leaves out what is malformed.
@@ -101,6 +108,9 @@ func (t *training) derive(trainer *train.Trainer, wipe func()) (data part.Digest
 	if err := trainer.Derive(t.ctx, file.All(), func(r corpus.Record, err error) error {
 		if err != nil || r.Missing {
 			wipe()
+		}
+		if r.Err == nil && !r.Missing {
+			t.page.addExample(r)
 		}
 		return t.showDerived(r, err)
 	}); err != nil {

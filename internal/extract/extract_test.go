@@ -107,7 +107,7 @@ func plainRules(e example, o Options, counts map[string]float64) {
 			right := strings.Fields(strings.Join(target[spans[root][0]:spans[root][1]+1], " "))
 			size := bits.OnesCount(used)
 			within := func(n, limit int) bool { return size == 1 || limit == 0 || n <= limit }
-			if used == inner && size <= o.Compose && within(height, o.MaxHeight) && within(max(words, len(right)-variables), o.MaxWords) && within(variables, o.MaxVariables) {
+			if used == inner && size <= o.Compose && within(height, o.MaxHeight) && within(strings.Count(source, "("), o.MaxNodes) && within(max(words, len(right)-variables), o.MaxWords) && within(variables, o.MaxVariables) {
 				counts[strings.ReplaceAll("q."+source+" -> "+strings.Join(right, " "), `"`, "")]++
 			}
 		}
@@ -118,7 +118,7 @@ func TestRulesAndWeightsEqualThePlainDefinition(t *testing.T) {
 	composed := 0
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 7))
-		o := Options{Attach: "top", Compose: 1 + rng.IntN(4), MaxHeight: rng.IntN(4), MaxWords: rng.IntN(5), MaxVariables: rng.IntN(3), Normalize: []string{"pattern", "root"}[rng.IntN(2)]}
+		o := Options{Attach: "top", Compose: 1 + rng.IntN(4), MaxHeight: rng.IntN(4), MaxNodes: rng.IntN(6), MaxWords: rng.IntN(5), MaxVariables: rng.IntN(3), Normalize: []string{"pattern", "root"}[rng.IntN(2)]}
 		x, want := New(o, spaceOf(t, rng.IntN(2)*4000), 1+rng.IntN(2)), map[string]float64{}
 		for range 6 {
 			e := randomExample(rng)

@@ -72,37 +72,64 @@ func (s *Structure) value(a *Arena, d *Derivation, side Side) term.Value {
 	}
 	switch s.Sides[side] {
 	case term.IsTree:
-		tree, _ := s.subtree(a, d, side, s.Template(d.Rule, side))
-		return term.OfTree(tree)
+		return term.OfTree(s.tree(a, d, side))
 	case term.IsString:
 		return term.OfWords(s.AppendYield(nil, d, side))
 	}
 	return term.Value{}
 }
 
-// subtree builds the first tree of tokens, and returns the tokens after it.
-func (s *Structure) subtree(a *Arena, d *Derivation, side Side, tokens []Token) (*term.Tree, []Token) {
-	t, tokens := tokens[0], tokens[1:]
-	if !t.IsHole() {
-		tree := &a.trees.Take(1)[0]
-		if *tree = (term.Tree{Label: s.Symbols.Text(t.Symbol)}); t.Arity > 0 {
-			tree.Children = a.subtrees.Take(int(t.Arity))
+// unbuilt is a place in a tree, which a derivation's value will fill.
+type unbuilt struct {
+	place **term.Tree
+	d     *Derivation
+}
+
+// tree keeps its own stack, since the calls for a derivation as deep as the limits allow would overflow Go's. Only copies recurse.
+func (s *Structure) tree(a *Arena, whole *Derivation, side Side) *term.Tree {
+	root := &a.subtrees.Take(1)[0]
+	var room [32]unbuilt
+	var places [32]**term.Tree
+	for pending := append(room[:0], unbuilt{root, whole}); len(pending) > 0; {
+		d, open := pending[len(pending)-1].d, append(places[:0], pending[len(pending)-1].place)
+		pending = pending[:len(pending)-1]
+		for _, t := range s.Template(d.Rule, side) {
+			place := open[len(open)-1]
+			switch open = open[:len(open)-1]; {
+			case !t.IsHole():
+				tree := &a.trees.Take(1)[0]
+				if *place, *tree = tree, (term.Tree{Label: s.Symbols.Text(t.Symbol)}); t.Arity > 0 {
+					tree.Children = a.subtrees.Take(int(t.Arity))
+				}
+				for i := len(tree.Children) - 1; i >= 0; i-- {
+					open = append(open, &tree.Children[i])
+				}
+			case side == Target:
+				pending = append(pending, unbuilt{place, d.Children[t.Hole()]})
+			default:
+				pending = s.readHole(a, d, t.Hole(), place, pending)
+			}
 		}
-		for i := range tree.Children {
-			tree.Children[i], tokens = s.subtree(a, d, side, tokens)
-		}
-		return tree, tokens
 	}
-	if side == Target {
-		return s.value(a, d.Children[t.Hole()], side).Tree, tokens
-	}
-	tree := deleted
+	return *root
+}
+
+// readHole fills a place with what a source's hole stands for, or leaves it pending if just one child reads that.
+func (s *Structure) readHole(a *Arena, d *Derivation, hole int32, place **term.Tree, pending []unbuilt) []unbuilt {
+	from := len(pending)
 	for k, child := range s.Children(d.Rule) {
-		if child.Reads == t.Hole() {
-			tree = overlay(tree, s.value(a, d.Children[k], side).Tree)
+		if child.Reads == hole {
+			pending = append(pending, unbuilt{place, d.Children[k]})
 		}
 	}
-	return tree, tokens
+	if len(pending) == from+1 {
+		return pending
+	}
+	*place = deleted
+	for _, copy := range pending[from:] {
+		*place = overlay(*place, s.tree(a, copy.d, Source))
+	}
+	return pending[:from]
 }
 
 // overlay joins what two copies saw of one subtree. They must agree.

@@ -130,7 +130,7 @@ func intersectedSides(whole, next [2]term.Kind) ([2]term.Kind, string) {
 
 func algebraBuiltins() []builtin {
 	const one = `grammar: tree { start s; s -> S("b" "a") }`
-	limited := fmt.Sprintf("(m: derivations, limit: int = %d): machine", algebra.DefaultLimit)
+	limited := fmt.Sprintf("(m: derivations, max_rules: int = %d): machine", algebra.DefaultLimit)
 	return []builtin{
 		{
 			name: "compose", forms: forms(severalMachines),
@@ -191,7 +191,7 @@ func algebraBuiltins() []builtin {
 		},
 		{
 			name: "determinize", forms: forms(limited),
-			doc:     "The grammar or fst with one derivation for each value, so that `best` ranks values by their total weight. Of a forest, such a grammar of its outputs. It need not exist, so the work stops at `limit` rules.",
+			doc:     "The grammar or fst with one derivation for each value, so that `best` ranks values by their total weight. Of a forest, such a grammar of its outputs. It need not exist, so the work stops at `max_rules`.",
 			example: `best(determinize(grammar: tree { start s; s -> "a" # 0.3; s -> "a" # 0.3; s -> "b" # 0.4 }))[0].output`, shows: "a",
 			check: checkMachineOrOutputs, run: func(c *call) Value { return c.made(algebra.Determinize(c.ctx, c.machineOrOutputs(0), c.count(1))) },
 		},

@@ -21,14 +21,14 @@ func extractBuiltins() []builtin {
 	return []builtin{
 		{
 			name: "extract",
-			forms: forms(fmt.Sprintf("(data: [(tree, string, [(int, int)])], compose: int = %d, binarize: text = %q, max_height?: int, max_words?: int, max_variables?: int, normalize?: text, attach: text = %q, max_targets?: int, em?: int, adjoining: bool = false, foot_depth?: int): tree -> string",
+			forms: forms(fmt.Sprintf("(data: [(tree, string, [(int, int)])], compose: int = %d, binarize: text = %q, max_height?: int, max_nodes?: int, max_words?: int, max_variables?: int, normalize?: text, attach: text = %q, max_targets?: int, em?: int, adjoining: bool = false, foot_depth?: int): tree -> string",
 				d.Compose, d.Binarize, d.Attach)),
 			doc:     "The rules of some trees, their translations and their word links. The options and their defaults are those of `tgl extract`.",
 			example: "len(rules(extract([(" + pair + ")])))", shows: "6",
 			check: func(c *compile.CallCheck) *lang.Type {
 				oneOf(c, 2, term.Binarizations...)
-				oneOf(c, 6, "pattern", "root")
-				oneOf(c, 7, "top", "all")
+				oneOf(c, 7, "pattern", "root")
+				oneOf(c, 8, "top", "all")
 				return nil
 			},
 			run: runExtract,
@@ -49,7 +49,7 @@ func extractBuiltins() []builtin {
 		},
 		{
 			name:    "extraction_forest",
-			forms:   forms(`(source: tree, target: string, links: [(int, int)], compose: int = 1, binarize: text = "none", attach: text = "all", max_height: int = 0, max_words: int = 0, max_variables: int = 0): forest[string]`),
+			forms:   forms(`(source: tree, target: string, links: [(int, int)], compose: int = 1, binarize: text = "none", attach: text = "all", max_height: int = 0, max_nodes: int = 0, max_words: int = 0, max_variables: int = 0): forest[string]`),
 			doc:     "The derivations of one pair that agree with its links. Each has each unaligned word exactly once.",
 			example: "count(extraction_forest(" + pair + "))", shows: "3",
 			run: func(c *call) Value {
@@ -78,7 +78,7 @@ func extractBuiltins() []builtin {
 func (c *call) extractOptions() extract.Options {
 	o := extract.Defaults(int(clamped(c.named("compose"))), c.named("adjoining") == Bool(true))
 	for name, option := range map[string]*int{
-		"max_height": &o.MaxHeight, "max_words": &o.MaxWords, "max_variables": &o.MaxVariables,
+		"max_height": &o.MaxHeight, "max_nodes": &o.MaxNodes, "max_words": &o.MaxWords, "max_variables": &o.MaxVariables,
 		"max_targets": &o.MaxTargets, "em": &o.EM, "foot_depth": &o.FootDepth,
 	} {
 		if given := c.named(name); given != nil {
