@@ -32,7 +32,11 @@ func (l *Lowerer) Add(run *lang.Rules, splice Splicer) {
 		first := len(atoms)
 		switch {
 		case t.Role == lang.EndOfLine:
-			l.line(atoms, Atom{start: t.Start, end: t.End})
+			if whole := (Atom{start: t.Start, end: t.End}); l.index != nil {
+				l.indexLine(atoms, whole)
+			} else {
+				l.line(atoms, whole)
+			}
 			atoms = atoms[:0]
 			continue
 		case t.Form == lang.Spliced:

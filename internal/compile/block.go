@@ -85,6 +85,9 @@ func (c *checker) machine(block *lang.Block) *lang.Type {
 	}
 	lowerer := NewLowerer(block, c.report)
 	lowerer.rehearsal, lowerer.inScope = !constant, func(name string) bool { return c.find(name) != nil }
+	if c.Index != nil {
+		lowerer.index = c.Index.newBlock(block, kind)
+	}
 	outer := c.frame
 	c.block, c.blockSlot, c.inLoop = lowerer, *c.slots, false
 	c.stmts(block.Body)
@@ -101,7 +104,9 @@ func (c *checker) rules(run *lang.Rules) {
 	for _, t := range run.Terms {
 		if t.Form == lang.Spliced {
 			e := run.Splices[t.Start]
-			types[e] = c.splice(e, t)
+			if types[e] = c.splice(e, t); c.Index != nil {
+				c.block.index.noteSplice(t, types[e])
+			}
 		}
 	}
 	if !c.block.rehearsal {

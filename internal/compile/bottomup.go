@@ -196,6 +196,7 @@ func (l *Lowerer) bottomUpTarget(atoms []Atom, states []*Atom) {
 		case k >= 0 && l.holes[k].child < 0:
 		case k >= 0:
 			h := &l.holes[k]
+			l.index.noteLocal(RuleVariable, it.Atom)
 			l.useOnce(h, it.Atom)
 			if it.Arity > 1 {
 				l.errorf(it.Atom, "the adjoining variable `%s` stands over one tree", it.Text).WithHint("to write a label, quote it")

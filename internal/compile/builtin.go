@@ -54,7 +54,7 @@ func (b *Builtin) Signatures() []*lang.Signature {
 			}
 			f, err := parser.ParseSignature(form)
 			if err == nil {
-				c := &checker{module: newModule(nil), report: new(diag.List), inBuiltin: true}
+				c := &checker{Program: new(Program), module: newModule(nil), report: new(diag.List), inBuiltin: true}
 				b.signatures, err = append(b.signatures, c.signature(f, b.Name, nil)), c.report.Err()
 			}
 			if err != nil {

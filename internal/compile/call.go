@@ -25,6 +25,7 @@ func (c *checker) callee(call *lang.Call) []*lang.Signature {
 	if _, plain := call.Callee.(*lang.Name); plain && (binding == nil && len(c.module.findImported(name.Text)) == 0 || binding != nil && !binding.Type.Is(lang.Function)) {
 		if builtin := c.builtins[name.Text]; builtin != nil && builtin.IsFunction() {
 			call.Builtin, c.usage.Effects = builtin.Name, c.usage.Effects || builtin.Effect
+			c.noteBuiltin(name, builtin.Name)
 			return builtin.Signatures()
 		}
 	}
@@ -50,6 +51,7 @@ func (c *checker) callee(call *lang.Call) []*lang.Signature {
 
 func (c *checker) call(call *lang.Call) *lang.Type {
 	forms := c.callee(call)
+	defer c.noteArguments(call, forms)
 	// Function values wait until the other arguments have settled what they take.
 	types := make([]*lang.Type, len(call.Args))
 	for i, arg := range call.Args {

@@ -22,6 +22,7 @@ type elementary struct {
 // link is a site of the current rule.
 type link struct {
 	ends     [2]*Atom // by side
+	nodes    [2]*Atom // that the ends are on
 	category ir.Category
 	clause   []Atom
 	spine    [2]byte // by side: the direction that the spine forces on it, or 0
@@ -66,6 +67,7 @@ func (l *Lowerer) declaredCategory(d declaration) *Atom {
 	if d.names[1] != nil && trees == 1 {
 		l.errorf(d.names[1], "only one side of this %s is a tree, so its start is one label", l.builder.Kind)
 	}
+	l.index.noteCategory(c, d.names, d.names[0].Role == lang.Declared)
 	a := categoryAtom(c, d.names[0])
 	a.spliced = spliced
 	return a
@@ -91,7 +93,9 @@ func (l *Lowerer) elementaryRule(whole *Atom) {
 			root.Directions += string(l.direction(side))
 		}
 	}
-	l.matchClauses()
+	if l.matchClauses(); l.index != nil {
+		l.indexTrees(root)
+	}
 	if d.Head = l.define(categoryAtom(root, &l.sides[0][0])); l.failed {
 		l.states.openEnded = l.states.openEnded || root.Auxiliary // its category may not be the one meant
 		return
@@ -223,6 +227,6 @@ func (l *Lowerer) addLink(name *Atom, node item, mark *Atom, side ir.Side) {
 		l.errorf(mark, "a state goes on the end of the link that is in the tree")
 	}
 	k := &e.links[i]
-	k.ends[side], k.category.Labels[side], k.category.Marks[side] = name, node.Text, markOf(mark)
+	k.ends[side], k.nodes[side], k.category.Labels[side], k.category.Marks[side] = name, node.Atom, node.Text, markOf(mark)
 	l.emit(side, ir.Hole(i, ir.NoSymbol))
 }

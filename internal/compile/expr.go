@@ -124,6 +124,7 @@ func (c *checker) compound(expr lang.Expr, wanted *lang.Type) *lang.Type {
 		for _, value := range e.Values {
 			t.Args = append(t.Args, c.value(value, nil))
 		}
+		c.noteFields(t, e.Names)
 		return t
 	case *lang.Comprehension:
 		return c.comprehension(e, e.Clauses)
@@ -145,6 +146,7 @@ func (c *checker) builtinConstant(name *lang.Name) *lang.Type {
 	default:
 		name.Binding = &lang.Binding{Name: name.Text, Type: builtin.Signatures()[0].Result, Builtin: true}
 		c.usage.Reads = append(c.usage.Reads, name.Binding)
+		c.noteBuiltin(name, name.Text)
 		return name.Binding.Type
 	}
 }
@@ -298,26 +300,34 @@ func (c *checker) slice(e *lang.Slice) *lang.Type {
 	return of
 }
 
-func (c *checker) field(e *lang.Field) *lang.Type {
-	of, name := c.value(e.Of, nil), e.Name.Text
-	if i := slices.Index(of.Names, name); i >= 0 && of.Kind == lang.Record {
-		return of.Arg(i)
-	}
+// builtinFields returns the names of a type's fields in the table, sorted.
+func (c *checker) builtinFields(of *lang.Type) (fields []string) {
 	prefix := of.String() + "."
-	if builtin := c.builtins[prefix+name]; builtin != nil && of.Kind != lang.Generic {
-		e.Builtin = builtin.Name
-		return builtin.Signatures()[0].Result
-	}
-	if of.Kind == lang.Invalid {
-		return of
-	}
-	var fields []string
 	for full := range c.builtins {
 		if field, ok := strings.CutPrefix(full, prefix); ok {
 			fields = append(fields, field)
 		}
 	}
-	if slices.Sort(fields); of.Kind == lang.Record {
+	slices.Sort(fields)
+	return fields
+}
+
+func (c *checker) field(e *lang.Field) *lang.Type {
+	of, name := c.value(e.Of, nil), e.Name.Text
+	c.noteField(e.Name, of)
+	if i := slices.Index(of.Names, name); i >= 0 && of.Kind == lang.Record {
+		return of.Arg(i)
+	}
+	if builtin := c.builtins[of.String()+"."+name]; builtin != nil && of.Kind != lang.Generic {
+		e.Builtin = builtin.Name
+		c.noteBuiltin(e.Name, builtin.Name)
+		return builtin.Signatures()[0].Result
+	}
+	if of.Kind == lang.Invalid {
+		return of
+	}
+	fields := c.builtinFields(of)
+	if of.Kind == lang.Record {
 		fields = of.Names
 	}
 	switch d := c.errorf(e.Name, "%s has no field `%s`", Describe(of), name); {

@@ -18,6 +18,7 @@ func (c *checker) declareFunction(f *lang.Func) *lang.Binding {
 	f.Signature = c.signature(f, f.Name.Text, nil)
 	binding := c.declare(f.Name, functionType(f.Signature))
 	binding.Func, c.functions[binding] = f, &function{}
+	c.noteSort(f.Name, Function)
 	return binding
 }
 
@@ -30,6 +31,7 @@ func (c *checker) signature(f *lang.Func, name string, wanted *lang.Type) *lang.
 	s := &lang.Signature{Name: name, Params: f.Params, Result: unknown()}
 	for _, generic := range f.Generics {
 		s.Generics = append(s.Generics, &lang.Type{Kind: lang.Generic, Names: []string{generic.Text}})
+		c.noteGeneric(generic, s.Generics[len(s.Generics)-1])
 	}
 	outer := c.generics
 	c.generics = append(c.generics, s.Generics...)
@@ -101,6 +103,7 @@ func (c *checker) body(f *lang.Func) {
 				c.expect(p.Default, s.Types[i])
 			}
 			c.declare(p.Name, s.Types[i])
+			c.noteSort(p.Name, Parameter)
 		}
 		c.stmts(f.Body)
 	})

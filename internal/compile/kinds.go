@@ -29,7 +29,7 @@ func (l *Lowerer) rule(whole *Atom) {
 		return
 	}
 	kind := l.builder.Kind
-	if kind > ir.FST && l.rehearsal && l.hasSplice() { // which may be any part of its structure
+	if kind > ir.FST && l.rehearsal && l.index == nil && l.hasSplice() { // which may be any part of its structure
 		l.states.openEnded, l.failed = true, true
 		return
 	}
@@ -198,6 +198,7 @@ func (l *Lowerer) transducerRule(left []Atom, whole *Atom) {
 
 // isNewVariable checks the name of a variable that a pattern binds.
 func (l *Lowerer) isNewVariable(name *Atom) bool {
+	l.index.noteLocal(RuleVariable, name)
 	if k := l.findHole(name.Text); k >= 0 && (name.Text != "_" || l.builder.Kind != ir.Transducer) {
 		l.errorf(name, "the variable `%s` occurs twice in the pattern", name.Text).WithNote(l.span(l.holes[k].name), "the other is here")
 		return false
@@ -224,6 +225,7 @@ func (l *Lowerer) stateOnVariable(it item) {
 	k := l.findHole(it.Text)
 	if k >= 0 {
 		l.holes[k].used = true
+		l.index.noteLocal(RuleVariable, it.Atom)
 	}
 	switch {
 	case it.Text == "_":
@@ -258,6 +260,7 @@ func (l *Lowerer) unbound(name *Atom) {
 func (l *Lowerer) link(it item) *Atom {
 	l.refuse(it.state, it.demand, nil)
 	if len(it.links) != 1 {
+		l.index.noteState(it.Atom, false)
 		l.errorf(it.Atom, "a state in an scfg takes one link, as in %s[1]", it.Text).WithHint("%s", wordHint(it.Text, l.inScope(it.Text)))
 		return nil
 	}
@@ -285,6 +288,7 @@ func (l *Lowerer) targetLink(it item) {
 	if link == nil {
 		return
 	}
+	l.index.noteState(it.Atom, false)
 	k := l.findHole(link.Text)
 	if k < 0 {
 		l.errorf(link, "the link [%s] has no partner in the source", link.Text)

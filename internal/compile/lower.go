@@ -23,6 +23,8 @@ type Lowerer struct {
 	rehearsal bool
 	// inScope reports whether the program has a variable of some name, in case its $ was forgotten.
 	inScope func(name string) bool
+	// index, if set, is told what each name is, and no machine is built.
+	index *BlockIndex
 
 	atoms  []Atom
 	open   []openNode
@@ -125,7 +127,7 @@ func (l *Lowerer) line(atoms []Atom, whole Atom) {
 		l.rule(&whole)
 		l.muted = false
 	}
-	if !l.failed {
+	if !l.failed && l.index == nil {
 		l.builder.Add(d)
 	}
 }
@@ -151,6 +153,9 @@ func (l *Lowerer) checkArrows(whole *Atom) bool {
 		wanted = wanted[1:]
 	default:
 		wanted = wanted[:1]
+	}
+	if l.index != nil {
+		l.supplySides(wanted, whole)
 	}
 	at := whole
 	for i, side := range l.sides[1:] {
@@ -269,7 +274,10 @@ func (l *Lowerer) tie(a, written *Atom, w weight.W) int32 {
 // Finish reports what only the whole block shows, and returns the machine, which is of no use after an error.
 func (l *Lowerer) Finish() *ir.Machine {
 	l.muted = false
-	l.finishSites()
+	if l.finishSites(); l.index != nil {
+		l.index.finish()
+		return nil
+	}
 	l.checkTops()
 	l.checkStates()
 	m := l.builder.Finish(l.block.Name)

@@ -26,6 +26,8 @@ type Program struct {
 	Main      *Module
 	// Interactive is set at a prompt, which shows the value of an expression.
 	Interactive bool
+	// Index, if it is set before any source is added, is filled in.
+	Index *Index
 
 	builtins  Table
 	importer  Importer
@@ -149,7 +151,11 @@ func (m *Module) Names() []string {
 func (p *Program) checkModule(m *Module, report *diag.List) *checker {
 	m.checking = true
 	defer func() { m.checking = false }()
-	body := parser.Parse(m.Source, report)
+	parse := parser.Parse
+	if p.Index != nil {
+		parse = parser.ParseMended
+	}
+	body := parse(m.Source, report)
 	m.Body = body
 	c := &checker{Program: p, module: m, report: report, containers: map[*lang.Index]*lang.Type{}}
 	for _, stmt := range body {
@@ -216,6 +222,7 @@ func (c *checker) importModule(stmt *lang.Import) {
 		c.errorf(stmt, "another import is already called `%s`", qualifier).WithHint("name this one: import %q as other", stmt.Path.Value)
 	}
 	c.module.imported[qualifier] = from
+	c.noteImport(stmt, qualifier, from)
 }
 
 // Needed returns, in order, the statements that give a global its final value,

@@ -60,6 +60,7 @@ func (c *checker) scoped(check func()) {
 func (c *checker) declare(name *lang.Name, t *lang.Type) *lang.Binding {
 	binding := &lang.Binding{Name: name.Text, Type: t, At: name.At, Global: len(c.scopes) == 0}
 	name.Binding = binding
+	c.noteBinding(name)
 	scope := c.module.names
 	if binding.Global && c.usage != nil {
 		c.usage.Writes = append(c.usage.Writes, binding)
@@ -107,6 +108,7 @@ func (c *checker) find(name string) *lang.Binding {
 // use records that a name was read, and returns its type.
 func (c *checker) use(name *lang.Name, binding *lang.Binding) *lang.Type {
 	name.Binding = binding
+	c.noteUse(name)
 	if binding.Global {
 		c.usage.Reads, binding.Uses = append(c.usage.Reads, binding), append(binding.Uses, name.At)
 		c.checkBody(binding)
@@ -125,6 +127,7 @@ func (c *checker) use(name *lang.Name, binding *lang.Binding) *lang.Type {
 func (c *checker) resolve(e lang.Expr) (*lang.Name, *lang.Binding) {
 	switch e := e.(type) {
 	case *lang.Name:
+		c.noteName(e)
 		return e, c.find(e.Text)
 	case *lang.Field:
 		qualifier, ok := e.Of.(*lang.Name)
@@ -142,6 +145,7 @@ func (c *checker) resolve(e lang.Expr) (*lang.Name, *lang.Binding) {
 		case isPrivate(e.Name.Text):
 			c.errorf(e.Name, "`%s` is private to %s, as its name starts with _", e.Name.Text, from.Source.Name)
 		}
+		c.noteMember(qualifier, e.Name, from)
 		return e.Name, member
 	}
 	return nil, nil

@@ -141,6 +141,7 @@ func (l *Lowerer) finishSites() {
 		case sure && !site.at.spliced && !site.Adjoin.IsZero():
 			l.report.Warnf(l.span(&site.at), "nothing can adjoin at [%s]: no auxiliary tree has the root `%s`", site.at.Text, c)
 		}
+		l.index.noteSite(c, site.at)
 		site.Takes = b.States.Intern(c.Key())
 		b.AddSite(site.Site)
 	}

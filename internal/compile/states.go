@@ -47,6 +47,7 @@ func (l *Lowerer) intern(a *Atom) (m mention, valid bool) {
 // define notes the head of a rule, or a declared state.
 func (l *Lowerer) define(a *Atom) ir.State {
 	m, _ := l.intern(a)
+	l.index.noteState(a, true)
 	t := &l.states
 	if t.definitions[m.state].end == 0 {
 		t.definitions[m.state] = m
@@ -58,6 +59,7 @@ func (l *Lowerer) define(a *Atom) ir.State {
 // use notes a state that must be defined somewhere in the block.
 func (l *Lowerer) use(a *Atom, couldBeWord bool) ir.State {
 	m, valid := l.intern(a)
+	l.index.noteState(a, false)
 	if t := &l.states; valid && t.definitions[m.state].end == 0 && !(l.rehearsal && a.spliced) {
 		m.couldBeWord, m.isVariable = couldBeWord, l.rehearsal && l.inScope(a.Text)
 		t.early = flat.Push(t.early, m)

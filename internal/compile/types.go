@@ -155,6 +155,7 @@ func (c *checker) alias(stmt *lang.Alias) {
 		c.errorf(stmt.Name, "there is already a type called `%s`", name)
 	}
 	c.module.aliases[name], c.ownAliases = c.typeOf(stmt.Type), append(c.ownAliases, name)
+	c.noteAlias(stmt.Name)
 }
 
 // typeOf resolves a type as written.
@@ -172,6 +173,7 @@ func (c *checker) typeOf(e *lang.TypeExpr) *lang.Type {
 		t.Kind = lang.Tuple
 	case name == "{}":
 		t.Kind, t.Names = lang.Record, c.fieldNames(e.Fields)
+		c.noteFields(t, e.Fields)
 	case name == "fn":
 		t.Kind, t.Args = lang.Function, append([]*lang.Type{lang.NothingType}, t.Args...)
 		if e.Result != nil {
@@ -200,13 +202,14 @@ func (c *checker) typeOf(e *lang.TypeExpr) *lang.Type {
 }
 
 func (c *checker) namedType(e *lang.TypeExpr) *lang.Type {
-	known := maps.Clone(lang.Named)
-	for _, m := range append(slices.Clone(c.module.opened), c.module) {
+	known, modules := maps.Clone(lang.Named), append(slices.Clone(c.module.opened), c.module)
+	for _, m := range modules {
 		maps.Copy(known, m.aliases)
 	}
 	for _, generic := range c.generics {
 		known[generic.Names[0]] = generic
 	}
+	c.noteType(e, modules, known)
 	switch t := known[e.Name]; {
 	case c.inBuiltin && families[e.Name] != nil:
 		return &lang.Type{Kind: lang.Family, Names: []string{e.Name}}

@@ -52,15 +52,27 @@ func (s Span) Text() string { return s.Source.Text[s.Start:s.End] }
 // To returns the span from the start of s to the end of last.
 func (s Span) To(last Span) Span { return Span{s.Source, s.Start, last.End} }
 
+// Contains reports whether all of inner lies in s.
+func (s Span) Contains(inner Span) bool {
+	return s.Source == inner.Source && s.Start <= inner.Start && inner.End <= s.End
+}
+
+// WholeCharacters extends s to the end of its last character, for which a span of one byte stands.
+func (s Span) WholeCharacters() Span {
+	text := s.Source.Text
+	s.End = min(max(s.End, s.Start), len(text))
+	for s.End < len(text) && !utf8.RuneStart(text[s.End]) {
+		s.End++
+	}
+	return s
+}
+
 // split cuts the span's first line into what precedes it, its own part and the rest.
 func (s Span) split() (before, marked, after string) {
 	text := s.Source.Text
 	index := s.Source.lineIndex(s.Start)
 	rest, _, _ := strings.Cut(text[s.Start:], "\n")
-	length := min(max(s.End-s.Start, 0), len(rest))
-	for length < len(rest) && !utf8.RuneStart(rest[length]) { // a span of one byte stands for its character
-		length++
-	}
+	length := min(s.WholeCharacters().End-s.Start, len(rest))
 	return text[s.Source.lineStarts[index]:s.Start], rest[:length], rest[length:]
 }
 

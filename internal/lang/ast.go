@@ -167,6 +167,18 @@ type Pattern struct {
 	Parts []*Pattern
 }
 
+// Names returns the names that p binds, in order. _ is one of them.
+func (p *Pattern) Names() []*Name {
+	if p.Name != nil {
+		return []*Name{p.Name}
+	}
+	var names []*Name
+	for _, part := range p.Parts {
+		names = append(names, part.Names()...)
+	}
+	return names
+}
+
 // TypeExpr is a type as written.
 type TypeExpr struct {
 	Place

@@ -11,7 +11,10 @@ import (
 // This file is the grammar of record. Each production parses one logical line
 // or the inside of one pair of braces. Operator precedence is applied in expr.go.
 
-type token = lexer.Token
+type (
+	token     = lexer.Token
+	tokenType = lexer.TokenType
+)
 
 type statementSyntax struct {
 	Tokens []token

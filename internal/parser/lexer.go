@@ -59,6 +59,12 @@ type lineLexer struct {
 
 	functions  int  // those written with => nest without brackets
 	unfinished bool // more lines could mend the error
+
+	mended *diag.List // if set, what is left open is closed, and reported here
+}
+
+func tokenAt(kind tokenType, value string, at int) token {
+	return token{Type: kind, Value: value, Pos: lexer.Position{Offset: at}}
 }
 
 func endOf(t lexer.Token) int { return t.Pos.Offset + len(t.Value) }
@@ -143,7 +149,7 @@ func (l *lineLexer) errorf(start, end int, format string, args ...any) *diag.Dia
 // line lexes one logical line. After an error, l.at is where to carry on.
 func (l *lineLexer) line() *diag.Diagnostic {
 	for {
-		l.at = skipBlank(l.text, l.at, l.mode == inline || len(l.open) > 0 || l.after("->", "<->", ","))
+		l.at = skipBlank(l.text, l.at, l.mode == inline || len(l.open) > 0 || l.after("->", "<->", ",") && !l.ruleFollows())
 		if l.at == len(l.text) || l.text[l.at] == '\n' && !l.elseFollows() || l.text[l.at] == ';' && len(l.open) == 0 && l.mode != inline {
 			break
 		}
@@ -182,12 +188,8 @@ func (l *lineLexer) elseFollows() bool {
 // line that is a rule or is not indented further, so that none is passed over in silence.
 func (l *lineLexer) unclosed() *diag.Diagnostic {
 	at := l.open[len(l.open)-1]
-	indent := func(inLine int) int {
-		start := strings.LastIndexByte(l.text[:inLine], '\n') + 1
-		return skipBlank(l.text, start, false) - start
-	}
-	own := indent(l.tokens[0].Pos.Offset)
-	for l.at = skipLine(l.text, at); l.at < len(l.text) && indent(l.at+1) > own; l.at = skipLine(l.text, l.at+1) {
+	own := l.indentOf(l.tokens[0].Pos.Offset)
+	for l.at = skipLine(l.text, at); l.at < len(l.text) && l.indentOf(l.at+1) > own; l.at = skipLine(l.text, l.at+1) {
 		if l.mode == rule && strings.Contains(l.text[l.at:lineEnd(l.text, l.at+1)], "->") {
 			break
 		}
@@ -195,8 +197,13 @@ func (l *lineLexer) unclosed() *diag.Diagnostic {
 	return l.errorf(at, at+1, "this `%c` is never closed", l.text[at])
 }
 
+func (l *lineLexer) indentOf(inLine int) int {
+	start := strings.LastIndexByte(l.text[:inLine], '\n') + 1
+	return skipBlank(l.text, start, false) - start
+}
+
 func (l *lineLexer) emit(kind lexer.TokenType, end int) {
-	l.tokens = append(l.tokens, lexer.Token{Type: kind, Value: l.text[l.at:end], Pos: lexer.Position{Offset: l.at}})
+	l.tokens = append(l.tokens, tokenAt(kind, l.text[l.at:end], l.at))
 	l.at = end
 }
 
@@ -207,6 +214,11 @@ func identifierLength(text string) int {
 		}
 	}
 	return len(text)
+}
+
+// IsName reports whether a text can name a variable, a function or a type.
+func IsName(text string) bool {
+	return text != "" && text != "_" && identifierLength(text) == len(text) && !term.IsKeyword(text)
 }
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
@@ -246,6 +258,9 @@ func (l *lineLexer) token() *diag.Diagnostic {
 		if end < 0 {
 			l.unfinished = true
 			err := l.errorf(l.at, l.at+1, "this `{` is never closed")
+			if l.mended != nil && l.closeAt(bracesToken, l.impliedCloser(), err) == nil {
+				return nil
+			}
 			l.text = l.text[:l.at]
 			return err
 		}
@@ -269,14 +284,14 @@ func (l *lineLexer) touchesOperand() bool {
 
 func (l *lineLexer) quoted() *diag.Diagnostic {
 	end, kind := quotedEnd(l.text, l.at), textToken
+	if l.text[l.at] == '`' {
+		kind = backtickToken
+	}
 	if end < 0 {
-		return l.errorf(l.at, l.at+1, "this quote is never closed").WithHint(`a quote mark inside quotes is written \"`)
+		return l.closeAt(kind, lineEnd(l.text, l.at), l.errorf(l.at, l.at+1, "this quote is never closed").WithHint(`a quote mark inside quotes is written \"`))
 	}
 	if _, err := lang.Unquote(l.text[l.at:end]); err != nil {
 		return l.errorf(l.at, end, "%v", err).WithHint(`a backslash is written \\`)
-	}
-	if l.text[l.at] == '`' {
-		kind = backtickToken
 	}
 	l.emit(kind, end)
 	return nil
@@ -286,7 +301,7 @@ func (l *lineLexer) splice() *diag.Diagnostic {
 	end := l.at + 1 + identifierLength(l.text[l.at+1:])
 	if strings.HasPrefix(l.text[l.at:], "$(") {
 		if end = closerEnd(l.text, l.at+1, ')'); end < 0 {
-			return l.errorf(l.at+1, l.at+2, "this `(` is never closed")
+			return l.closeAt(spliceToken, lineEnd(l.text, l.at), l.errorf(l.at+1, l.at+2, "this `(` is never closed"))
 		}
 	}
 	if end == l.at+1 {

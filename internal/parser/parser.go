@@ -20,6 +20,7 @@ type parser struct {
 	report *diag.List
 	depth  int
 
+	mending  bool                // see ParseMended
 	slowOnly bool                // for testing the scanner against the grammar
 	observe  func([]token, mode) // is shown every line, for the formatter
 	block    *lang.Block         // the innermost one
@@ -71,6 +72,9 @@ func (p *parser) optionalName(t *token) *lang.Name {
 // lex reads one logical line of the text before end.
 func (p *parser) lex(at, end int, m mode) (tokens []token, next int, ok bool) {
 	l := lineLexer{source: p.source, text: p.source.Text[:end], mode: m, kind: p.kind, at: at}
+	if p.mending {
+		l.mended = p.report
+	}
 	err := l.line()
 	if err != nil {
 		p.report.Add(err)
@@ -79,6 +83,10 @@ func (p *parser) lex(at, end int, m mode) (tokens []token, next int, ok bool) {
 	}
 	if len(l.text) < end { // an unclosed brace takes the rest
 		l.at = end
+	}
+	if err != nil && p.mending {
+		tokens = l.usable()
+		return tokens, l.at, len(tokens) > 0
 	}
 	return l.tokens, l.at, err == nil
 }
@@ -98,17 +106,27 @@ func parseTokens[Syntax any](p *parser, grammar *participle.Parser[Syntax], toke
 	if len(tokens) > 0 {
 		end = endOf(tokens[len(tokens)-1])
 	}
+	syntax, at := runGrammar(grammar, tokens, end)
+	if syntax != nil {
+		return syntax
+	}
+	if p.report.Add(p.syntaxError(tokens, at, end, hint)); p.mending {
+		return mend(grammar, tokens, hint == ruleHint)
+	}
+	return nil
+}
+
+// runGrammar returns the syntax of some tokens, or nil and the place of the fault.
+func runGrammar[Syntax any](grammar *participle.Parser[Syntax], tokens []token, end int) (*Syntax, int) {
 	feed, _ := lexer.Upgrade(&tokenFeed{tokens, end}) // a tokenFeed cannot fail
 	syntax, err := grammar.ParseFromLexer(feed)
 	if err == nil {
-		return syntax
+		return syntax, end
 	}
-	at := end
 	if failure, ok := errors.AsType[participle.Error](err); ok {
-		at = failure.Position().Offset
+		return nil, failure.Position().Offset
 	}
-	p.report.Add(p.syntaxError(tokens, at, end, hint))
-	return nil
+	return nil, end
 }
 
 // parseInside lexes and parses all of [start, end).
@@ -207,7 +225,7 @@ func (p *parser) body(at, end int, m mode) []lang.Stmt {
 		}
 		if text[at] == ';' {
 			if at++; p.observe != nil {
-				p.observe([]token{{Type: punctToken, Value: ";", Pos: lexer.Position{Offset: at - 1}}}, inline)
+				p.observe([]token{tokenAt(punctToken, ";", at-1)}, inline)
 			}
 			continue
 		}

@@ -31,17 +31,25 @@ func (b *builtin) headings() []string {
 	return headings
 }
 
-// BuiltinHelp describes a builtin, or returns "".
-func BuiltinHelp(name string) string {
+// DescribeBuiltin returns the parts of a builtin's help, or nothing if there is none of that name.
+func DescribeBuiltin(name string) (headings []string, doc, example string) {
 	b := builtins()[name]
 	if b == nil {
+		return nil, "", ""
+	}
+	if b.example != "" {
+		example = b.example + "  // " + b.shows
+	}
+	return b.headings(), b.doc, example
+}
+
+// BuiltinHelp describes a builtin, or returns "".
+func BuiltinHelp(name string) string {
+	headings, doc, example := DescribeBuiltin(name)
+	if headings == nil {
 		return ""
 	}
-	help := strings.Join(b.headings(), "\n") + "\n  " + b.doc
-	if b.example != "" {
-		help += "\n  " + b.example + "  // " + b.shows
-	}
-	return help
+	return strings.TrimSuffix(strings.Join(headings, "\n")+"\n  "+doc+"\n  "+example, "\n  ")
 }
 
 // BindingHelp describes a variable or a function, with the comment above its definition.
@@ -50,22 +58,24 @@ func BindingHelp(b *lang.Binding) string {
 	if b.Func != nil {
 		heading = b.Func.Signature.String()
 	}
-	return strings.TrimSuffix(heading+"\n  "+commentAbove(b.At), "\n  ")
+	return strings.TrimSuffix(heading+"\n  "+CommentAbove(b.At), "\n  ")
 }
 
-func commentAbove(at diag.Span) string {
+// CommentAbove returns the comment that ends in the line before a place, as one line.
+func CommentAbove(at diag.Span) string {
 	if at.Source == nil {
 		return ""
 	}
-	lines := strings.Split(at.Source.Text[:at.Start], "\n")
 	var comment []string
-	for _, line := range slices.Backward(lines[:len(lines)-1]) {
-		text, ok := strings.CutPrefix(strings.TrimSpace(line), "//")
+	for end := strings.LastIndexByte(at.Source.Text[:at.Start], '\n'); end >= 0; {
+		previous := strings.LastIndexByte(at.Source.Text[:end], '\n')
+		text, ok := strings.CutPrefix(strings.TrimSpace(at.Source.Text[previous+1:end]), "//")
 		if !ok {
 			break
 		}
-		comment = append([]string{strings.TrimSpace(text)}, comment...)
+		comment, end = append(comment, strings.TrimSpace(text)), previous
 	}
+	slices.Reverse(comment)
 	return strings.Join(comment, " ")
 }
 
@@ -94,14 +104,19 @@ func describeModule(name string) (about string, entries []moduleEntry, err error
 		switch s := stmt.(type) {
 		case *lang.Alias:
 			if s.Name.Text[0] != '_' {
-				entries = append(entries, moduleEntry{strings.NewReplacer("{\n  ", "{", ",\n}", "}", "\n ", "").Replace(text), commentAbove(s.At)})
+				entries = append(entries, moduleEntry{strings.NewReplacer("{\n  ", "{", ",\n}", "}", "\n ", "").Replace(text), CommentAbove(s.At)})
 			}
 		case *lang.FuncDecl:
 			if heading, _, _ := strings.Cut(strings.TrimPrefix(text, "fn "), " {\n"); heading[0] != '_' {
-				entries = append(entries, moduleEntry{heading, commentAbove(s.At)})
+				entries = append(entries, moduleEntry{heading, CommentAbove(s.At)})
 			}
 		}
 	}
+	return OpeningComment(source), entries, nil
+}
+
+// OpeningComment returns the comment that ends at a file's first blank line.
+func OpeningComment(source *diag.Source) string {
 	blank := strings.Index(source.Text, "\n\n") + 1
-	return commentAbove(source.Span(blank, blank)), entries, nil
+	return CommentAbove(source.Span(blank, blank))
 }

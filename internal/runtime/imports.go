@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/tgl-lang/tgl/internal/compile"
 	"github.com/tgl-lang/tgl/internal/diag"
 	"github.com/tgl-lang/tgl/internal/textio"
 	"github.com/tgl-lang/tgl/stdlib"
@@ -78,4 +79,27 @@ func (im *importer) read(path string) (*diag.Source, error) {
 		im.remember(source)
 	}
 	return source, err
+}
+
+// Checker checks programs, and cannot run them. It reads each file once, so places compare equal among its programs.
+type Checker struct{ files *importer }
+
+// NewChecker returns a checker that takes some sources for the files of their names.
+func NewChecker(unsaved []*diag.Source) Checker {
+	files := newImporter("")
+	for _, source := range unsaved {
+		files.remember(source)
+	}
+	return Checker{files}
+}
+
+// Read returns the source of a file.
+func (c Checker) Read(path string) (*diag.Source, error) { return c.files.read(path) }
+
+// Check checks a program, with all that it imports. The index may be nil.
+func (c Checker) Check(source *diag.Source, index *compile.Index) (*compile.Program, *diag.List) {
+	p, report := compile.NewProgram(checkedBuiltins(), c.files.find), new(diag.List)
+	p.Index = index
+	p.Add(source, report)
+	return p, report
 }

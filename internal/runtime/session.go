@@ -101,18 +101,13 @@ func changesVariables(stmt lang.Stmt) bool {
 
 func definedBy(stmt lang.Stmt) []*lang.Binding {
 	var bindings []*lang.Binding
-	var collect func(*lang.Pattern)
-	collect = func(p *lang.Pattern) {
-		if p.Name != nil && p.Name.Text != "_" {
-			bindings = append(bindings, p.Name.Binding)
-		}
-		for _, part := range p.Parts {
-			collect(part)
-		}
-	}
 	switch s := stmt.(type) {
 	case *lang.Let:
-		collect(s.Pattern)
+		for _, name := range s.Pattern.Names() {
+			if name.Text != "_" {
+				bindings = append(bindings, name.Binding)
+			}
+		}
 	case *lang.FuncDecl:
 		bindings = append(bindings, s.Func.Name.Binding)
 	}
