@@ -120,6 +120,7 @@ or a file in Tiburon's, Carmel's, OpenFst's, Travatar's or Hiero's format. Sever
 		&cobra.Command{Use: "repl [FILE...]", Short: "Start the prompt, after loading the files", Example: "  tgl repl model.tgl", RunE: a.prompt},
 		a.runCommand(), a.checkCommand(), a.fmtCommand(), a.compileCommand(), a.infoCommand(), a.convertCommand(),
 		a.bestCommand(), a.sampleCommand(), a.decodeCommand(), a.deriveCommand(), a.scoreCommand(), a.alignCommand(), a.trainCommand(), a.extractCommand(), a.tuneCommand(), a.bleuCommand(), a.perplexityCommand(),
+		a.lspCommand(),
 		&cobra.Command{Use: "version", Short: "Print the version", Example: "  tgl version", Args: cobra.NoArgs, RunE: a.action(a.version)},
 	)
 	root.AddGroup(&cobra.Group{ID: mainGroup, Title: "Commands:"}, &cobra.Group{ID: algebraGroup, Title: "Machines from machines:"})
@@ -127,6 +128,7 @@ or a file in Tiburon's, Carmel's, OpenFst's, Travatar's or Hiero's format. Sever
 		cmd.GroupID = mainGroup
 	}
 	root.AddCommand(a.algebraCommands()...)
+	a.addCompletions(root)
 	return root
 }
 
