@@ -12,7 +12,7 @@ func (a *app) lspCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "lsp", Short: "Serve an editor, by the Language Server Protocol", Args: cobra.NoArgs,
 		Long:    "Serve an editor, by the Language Server Protocol on standard input and output. The editor starts it. It runs no program.",
-		Example: "  tgl lsp --limit nesting=5000    # as the command in an editor's settings",
+		Example: "  tgl lsp    # as the command in an editor's settings",
 		RunE: func(*cobra.Command, []string) error {
 			if err := a.checkFlags(); err != nil {
 				return err

@@ -17,18 +17,19 @@ type BlockIndex struct {
 	// Spliced is set if a splice may name a state.
 	Spliced bool
 
-	index    *Index
-	kind     ir.Kind
-	mentions []Mention
-	byName   map[string]*Symbol // a category goes by its key
-	sites    map[int32][]Atom   // the labels of adjoining sites, by where their links start
-	line     []diag.Span        // the current one, if it is a rule
-	locals   []*Symbol          // its variables and links
-	wanted   *Atom              // the name at the cursor, if a state could stand there
+	index       *Index
+	kind        ir.Kind
+	categorical bool // its states are categories
+	mentions    []Mention
+	byName      map[string]*Symbol // a category goes by its key
+	sites       map[int32][]Atom   // the labels of adjoining sites, by where their links start
+	line        []diag.Span        // the current one, if it is a rule
+	locals      []*Symbol          // its variables and links
+	wanted      *Atom              // the name at the cursor, if a state could stand there
 }
 
 func (x *Index) newBlock(block *lang.Block, kind ir.Kind) *BlockIndex {
-	b := &BlockIndex{Block: block, index: x, kind: kind, byName: map[string]*Symbol{}, sites: map[int32][]Atom{}}
+	b := &BlockIndex{Block: block, index: x, kind: kind, categorical: kind.Adjoins(), byName: map[string]*Symbol{}, sites: map[int32][]Atom{}}
 	x.Blocks = append(x.Blocks, b)
 	return b
 }
@@ -48,10 +49,7 @@ func (b *BlockIndex) noteSplice(place lang.Term, t *lang.Type) {
 
 // noteState notes a state of a block that has no categories, where a is its name.
 func (b *BlockIndex) noteState(a *Atom, defines bool) {
-	if b == nil || b.kind.Adjoins() {
-		return
-	}
-	if b.Spliced = b.Spliced || a.spliced; a.Form != lang.Quoted {
+	if b != nil && !b.categorical {
 		b.note(State, a.Text, a, defines)
 	}
 }
@@ -107,7 +105,7 @@ func (b *BlockIndex) noteMark(mark *Atom, defines bool) {
 }
 
 func (b *BlockIndex) note(sort Sort, key string, a *Atom, defines bool) {
-	if !isWritten(a) {
+	if b.Spliced = b.Spliced || a.spliced; !isWritten(a) || sort == State && a.Form == lang.Quoted {
 		return
 	}
 	s := b.byName[key]
@@ -130,7 +128,13 @@ func (b *BlockIndex) note(sort Sort, key string, a *Atom, defines bool) {
 
 // noteLocal notes a variable or a link of the current rule. Its first mention defines it.
 func (b *BlockIndex) noteLocal(sort Sort, a *Atom) {
-	if b == nil || !isWritten(a) || sort == RuleVariable && a.Text == "_" && b.kind == ir.Transducer {
+	if b != nil { // this much is inlined, so a block with no index pays nothing
+		b.mentionLocal(sort, a)
+	}
+}
+
+func (b *BlockIndex) mentionLocal(sort Sort, a *Atom) {
+	if !isWritten(a) || sort == RuleVariable && a.Text == "_" && b.kind == ir.Transducer {
 		return
 	}
 	i := slices.IndexFunc(b.locals, func(s *Symbol) bool { return s.Sort == sort && s.Name == a.Text })

@@ -230,6 +230,11 @@ func FuzzRequests(f *testing.F) {
 	for i, program := range slices.Concat(renamable, onlyFound) {
 		f.Add(strings.Replace(unmark(program), "‸", "", 1), uint(7*i))
 	}
+	for _, text := range programs(f, "../runtime/testdata/*.tgl") {
+		for i, program := range strings.Split(text, "// ---") {
+			f.Add(program, uint(7*i))
+		}
+	}
 	f.Fuzz(func(t *testing.T, text string, cursor uint) {
 		runes := []rune(text)
 		cursor %= uint(len(runes) + 1)
