@@ -122,6 +122,18 @@ func TestADeepTreeWorksEverywhere(t *testing.T) {
 	}
 }
 
+func TestATreeNearTheLimitOfDepthIsWritten(t *testing.T) {
+	t.Parallel()
+	const depth = 900_000
+	nested := func(label, leaf string) string {
+		return strings.Repeat("("+label+" ", depth) + leaf + strings.Repeat(")", depth) + "\n"
+	}
+	files := map[string]string{"m.tgl": "transducer t: tree -> tree {\nstart q\nq.A(x) -> B(q.x)\nq.\"a\" -> \"b\"\n}", "deep": nested("A", "a")}
+	if out, stderr, _ := inFolder(t, files, `tgl decode m.tgl -i deep`); out != nested("B", "b") {
+		t.Errorf("%.300s %.300s", out, stderr)
+	}
+}
+
 func TestABombIsRefused(t *testing.T) {
 	t.Parallel()
 	bomb := strings.Repeat(packed(strings.Repeat("\n", 10<<20)), 20)
