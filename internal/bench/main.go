@@ -80,6 +80,7 @@ const inProcess = "go-benchmarks"
 func goCommand(args ...string) error {
 	cmd := exec.Command("go", args...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = realdata.Root(), os.Stdout, os.Stderr
+	cmd.Env = append(os.Environ(), "CGO_ENABLED=0") // as a release is built
 	return cmd.Run()
 }
 

@@ -13,11 +13,10 @@ import (
 // elementary tree, a site may step down to any node with the same label.
 type matcher struct {
 	input inputForest
-	index *ir.PatternIndex
+	index ir.Follower
 
-	followed map[move]ir.Branch // for the long searches near the root of the trie
-	groups   map[int32][]group  // by position in the index
-	matches  [][]match          // by node; nil until they are needed
+	groups   map[int32][]group // by position in the index
+	matches  [][]match         // by node; nil until they are needed
 	below    [][]int32
 	bindings flat.Slab[binding]
 	steps    int
@@ -25,11 +24,6 @@ type matcher struct {
 	found   []match
 	pending []int32
 	bound   []binding
-}
-
-type move struct {
-	from  ir.Branch
-	token ir.Token
 }
 
 type match struct {
@@ -54,19 +48,15 @@ type tail struct {
 	label ir.Symbol // that a substitution site demands
 }
 
-const (
-	manyTemplates = 32
-	maxRemembered = 1 << 19
-)
+const maxRemembered = 1 << 18
 
-func (t *matcher) reset(m *ir.Machine) (err error) {
-	if t.followed == nil || len(t.followed)+len(t.groups) > maxRemembered {
-		t.followed, t.groups = map[move]ir.Branch{}, map[int32][]group{}
+func (t *matcher) reset(m *ir.Machine) error {
+	if t.groups == nil || len(t.groups) > maxRemembered {
+		t.groups = map[int32][]group{}
 	}
 	t.matches, t.below, t.steps = flat.Zeroed(t.matches, len(t.input.nodes)), flat.Zeroed(t.below, len(t.input.nodes)), 0
 	t.bindings.Reset()
-	t.index, err = m.Patterns(ir.Source)
-	return err
+	return t.index.Start(m.Structure, ir.Source)
 }
 
 func (t *matcher) matchesAt(n int32) []match {
@@ -76,18 +66,6 @@ func (t *matcher) matchesAt(n int32) []match {
 		t.matches[n] = append([]match{}, t.found...)
 	}
 	return t.matches[n]
-}
-
-func (t *matcher) follow(b ir.Branch, token ir.Token) ir.Branch {
-	if b.To-b.From < manyTemplates {
-		return t.input.m.Follow(t.index, b, token)
-	}
-	next, known := t.followed[move{b, token}]
-	if !known {
-		next = t.input.m.Follow(t.index, b, token)
-		t.followed[move{b, token}] = next
-	}
-	return next
 }
 
 // descend matches a branch's templates with the pending nodes, the next of which is last. It leaves them as they were.
@@ -105,11 +83,11 @@ func (t *matcher) descend(b ir.Branch, so match, root string) {
 	n, holes := t.pending[last], len(t.bound)
 	at := &t.input.nodes[n]
 	t.pending, t.bound = t.pending[:last], append(t.bound, binding{n, noNode})
-	t.descend(t.follow(b, ir.Hole(0, ir.NoSymbol)), so, root)
+	t.descend(t.index.Follow(b, ir.Hole(0, ir.NoSymbol)), so, root)
 	if t.input.m.Kind.Adjoins() {
 		t.descendSites(b, so, root, n)
 	} else if at.symbol > ir.NoSymbol {
-		t.descend(t.follow(b, ir.Hole(0, at.symbol)), so, root)
+		t.descend(t.index.Follow(b, ir.Hole(0, at.symbol)), so, root)
 	}
 	t.bound = t.bound[:holes]
 	for i := 0; i < len(at.splits) && at.symbol != ir.NoSymbol; i++ {
@@ -118,7 +96,7 @@ func (t *matcher) descend(b ir.Branch, so match, root string) {
 			t.pending = append(t.pending, child)
 		}
 		further.parse += s.logWeight
-		t.descend(t.follow(b, ir.Token{Symbol: at.symbol, Arity: int32(len(s.children))}), further, root)
+		t.descend(t.index.Follow(b, ir.Token{Symbol: at.symbol, Arity: int32(len(s.children))}), further, root)
 		t.pending = t.pending[:last]
 	}
 	t.pending = append(t.pending, n)
@@ -127,7 +105,7 @@ func (t *matcher) descend(b ir.Branch, so match, root string) {
 // descendSites tries a node, which is bound last, as an adjoining site and as the foot.
 func (t *matcher) descendSites(b ir.Branch, so match, root string, n int32) {
 	hole := len(t.bound) - 1
-	if plugged := t.follow(b, ir.Token{Symbol: ir.Plug, Arity: 2}); plugged.From < plugged.To {
+	if plugged := t.index.Follow(b, ir.Token{Symbol: ir.Plug, Arity: 2}); plugged.From < plugged.To {
 		if plugged.Depth++; t.below[n] == nil {
 			t.below[n] = append(t.input.below(n), n)
 		}
@@ -138,7 +116,7 @@ func (t *matcher) descendSites(b ir.Branch, so match, root string, n int32) {
 		}
 	}
 	if t.bound, so.foot = t.bound[:hole], n; t.input.nodes[n].label == root {
-		t.descend(t.follow(b, ir.Token{Symbol: ir.Foot}), so, root)
+		t.descend(t.index.Follow(b, ir.Token{Symbol: ir.Foot}), so, root)
 	}
 }
 

@@ -2,9 +2,7 @@ package ir
 
 import (
 	"cmp"
-	"math"
 	"slices"
-	"sort"
 	"sync"
 
 	"github.com/tgl-lang/tgl/internal/flat"
@@ -133,28 +131,6 @@ func (s *Structure) indexWords(side Side) *WordIndex {
 // HasPatterns reports whether a side holds trees that are plain, or is the source of elementary trees.
 func (s *Structure) HasPatterns(side Side) bool {
 	return s.Sides[side] == term.IsTree && (s.IsPlain(side) || side == Source && s.Kind.Adjoins())
-}
-
-// Branch is a node of a PatternIndex's trie: the templates Sorted[From:To], which agree on Depth tokens.
-type Branch struct{ From, To, Depth int32 }
-
-// Whole returns the root of the trie.
-func (index *PatternIndex) Whole() Branch { return Branch{To: int32(len(index.Sorted))} }
-
-// Follow returns the templates of a branch that go on with a token, in logarithmic time. They must not be complete.
-func (s *Structure) Follow(index *PatternIndex, b Branch, token Token) Branch {
-	key := token.Key()
-	keyAt := func(i int) uint64 {
-		if pattern := s.Pattern(index, b.From+int32(i)); pattern != nil {
-			return pattern[b.Depth].Key()
-		}
-		return math.MaxUint64
-	}
-	b.From += int32(sort.Search(int(b.To-b.From), func(i int) bool { return keyAt(i) >= key }))
-	if b.From == b.To || keyAt(0) != key {
-		return Branch{}
-	}
-	return Branch{b.From, b.From + int32(sort.Search(int(b.To-b.From), func(i int) bool { return keyAt(i) > key })), b.Depth + 1}
 }
 
 // Patterns returns the pattern index of a side that has one.

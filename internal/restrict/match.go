@@ -1,8 +1,6 @@
 package restrict
 
 import (
-	"sort"
-
 	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/ir"
 	"github.com/tgl-lang/tgl/internal/term"
@@ -10,11 +8,12 @@ import (
 
 // matcher finds the templates that fit each node of an observed tree.
 type matcher struct {
-	m       *ir.Machine
-	index   *ir.PatternIndex
-	nodes   []treeNode
-	matches []int32 // positions in index.Sorted
-	holes   []int32
+	m        *ir.Machine
+	index    ir.Follower
+	nodes    []treeNode
+	matches  []int32 // positions in index.Sorted
+	holes    []int32
+	anchored []ir.RuleID
 }
 
 // treeNode is a node of an observed tree, in preorder.
@@ -55,15 +54,15 @@ func (t *matcher) descend(b ir.Branch, node int32) {
 	if b.From == b.To {
 		return
 	}
-	if b.Depth > 0 && len(t.m.Pattern(t.index, b.From)) == int(b.Depth) {
+	if b.Depth > 0 && len(t.m.Pattern(t.index.PatternIndex, b.From)) == int(b.Depth) {
 		t.matches = append(t.matches, b.From)
 		return
 	}
 	n := t.nodes[node]
-	t.descend(t.m.Follow(t.index, b, ir.Hole(0, ir.NoSymbol)), n.end)
+	t.descend(t.index.Follow(b, ir.Hole(0, ir.NoSymbol)), n.end)
 	if n.Symbol != ir.NoSymbol {
-		t.descend(t.m.Follow(t.index, b, ir.Hole(0, n.Symbol)), n.end)
-		t.descend(t.m.Follow(t.index, b, n.Token), node+1)
+		t.descend(t.index.Follow(b, ir.Hole(0, n.Symbol)), n.end)
+		t.descend(t.index.Follow(b, n.Token), node+1)
 	}
 }
 
@@ -87,8 +86,8 @@ func (t *matcher) bind(template []ir.Token, node int32) bool {
 // the index it takes time about linear in its result, whatever the machine's size.
 func (r *Restrictor) match(side ir.Side, tree *term.Tree) (*graph, error) {
 	m, t := r.m, &r.matcher
-	var err error
-	if t.index, err = m.Patterns(side); err != nil {
+	err := t.index.Start(m.Structure, side)
+	if err != nil {
 		return nil, err
 	}
 	t.load(m, tree)
@@ -106,30 +105,35 @@ func (r *Restrictor) match(side ir.Side, tree *term.Tree) (*graph, error) {
 		}
 		q, node := s.pairs[state][0], s.pairs[state][1]
 		for _, position := range t.matchesAt(node) {
-			rules := withKey(m.RulesIn(&t.index.Rules, position), q, func(rule ir.RuleID) int32 { return m.Rules[rule].Head })
+			rules := withKey(m.RulesIn(&t.index.Rules, position), q, func(rule ir.RuleID) ir.State { return m.Rules[rule].Head })
 			if len(rules) == 0 {
 				continue
 			}
-			t.bind(m.Pattern(t.index, position), node)
-			if !other.given || len(rules) < 4*len(other.distinct) {
-				r.apply(s, state, side, rules)
-				continue
+			t.bind(m.Pattern(t.index.PatternIndex, position), node)
+			if other.given {
+				rules = t.anchoredIn(other, words, rules)
 			}
-			for _, word := range other.distinct {
-				r.apply(s, state, side, withKey(rules, word, func(rule ir.RuleID) int32 { return m.Anchor(words, rule) }))
-			}
+			r.apply(s, state, side, rules)
 		}
 	}
 	return s.graph, nil
 }
 
-// withKey returns the run of sorted rules that have the wanted key.
-func withKey(rules []ir.RuleID, wanted int32, key func(ir.RuleID) int32) []ir.RuleID {
-	rules = rules[sort.Search(len(rules), func(i int) bool { return key(rules[i]) >= wanted }):]
-	if len(rules) == 0 || key(rules[0]) != wanted {
-		return nil
+// anchoredIn returns those of some rules, which are in the order of their anchors, whose anchor is none or in a sentence.
+func (t *matcher) anchoredIn(s *sentence, words *ir.WordIndex, rules []ir.RuleID) []ir.RuleID {
+	if t.anchored = t.anchored[:0]; len(rules) < 4*len(s.distinct) {
+		for _, rule := range rules {
+			if anchor := t.m.Anchor(words, rule); anchor == ir.NoSymbol || s.numbers[anchor] != 0 {
+				t.anchored = append(t.anchored, rule)
+			}
+		}
+		return t.anchored
 	}
-	return rules[:sort.Search(len(rules), func(i int) bool { return key(rules[i]) > wanted })]
+	for _, word := range s.distinct {
+		from, to := ir.RunOf(len(rules), word, func(i int) ir.Symbol { return t.m.Anchor(words, rules[i]) })
+		t.anchored, rules = append(t.anchored, rules[from:to]...), rules[to:]
+	}
+	return t.anchored
 }
 
 // apply adds an edge for each admitted rule, whose template the matcher has just bound.

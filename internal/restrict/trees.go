@@ -242,3 +242,9 @@ func (p *treeProduct) placesOf(it attempt, hole int32) []int32 {
 	}
 	return p.values
 }
+
+// withKey returns the run of sorted items that have a key.
+func withKey(items []int32, wanted int32, key func(int32) int32) []int32 {
+	from, to := ir.RunOf(len(items), wanted, func(i int) int32 { return key(items[i]) })
+	return items[from:to]
+}
