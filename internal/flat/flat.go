@@ -5,6 +5,8 @@ package flat
 import (
 	"slices"
 	"unsafe"
+
+	"github.com/tgl-lang/tgl/internal/limit"
 )
 
 // Groups is a list of lists: group k is Items[At[k]:At[k+1]].
@@ -42,12 +44,22 @@ func (g *Groups) Fill(keys, count int, key func(item int32) int32) {
 	g.At = at[:keys+1]
 }
 
+// Make is make for an array that may be large. Most Linux systems give huge pages only to those who ask, and
+// without them a large job spends a quarter of its time in page faults. They do use more memory, so not under a limit.
+func Make[T any](n int) []T {
+	s := make([]T, n)
+	if size := uintptr(n) * unsafe.Sizeof(*new(T)); size >= 1<<20 && limit.Memory == 0 {
+		askForHugePages(uintptr(unsafe.Pointer(unsafe.SliceData(s))), size)
+	}
+	return s
+}
+
 // Sized returns a slice of length n with any contents, reusing buffer if it fits.
 func Sized[T any](buffer []T, n int) []T {
 	if n <= cap(buffer) {
 		return buffer[:n]
 	}
-	return make([]T, n, max(n, 2*cap(buffer)))
+	return Make[T](max(n, 2*cap(buffer)))[:n]
 }
 
 // Zeroed returns n zero values, reusing buffer if it fits.
@@ -89,7 +101,7 @@ func Extended[T any](s []T, n int) []T {
 // Grown returns a copy with room for as many items again, and at least for some.
 // Unlike append, make leaves fresh pages untouched, so room that stays unused costs nothing.
 func Grown[T any](s []T, atLeast int) []T {
-	grown := make([]T, len(s), len(s)+max(len(s), atLeast, 4))
+	grown := Make[T](len(s) + max(len(s), atLeast, 4))[:len(s)]
 	copy(grown, s)
 	return grown
 }
@@ -120,7 +132,7 @@ type Slab[T any] struct {
 func (s *Slab[T]) Take(n int) []T {
 	used := len(s.block)
 	if used+n > cap(s.block) {
-		s.block, used = make([]T, 0, max(n, 16, 2*cap(s.block))), 0
+		s.block, used = Make[T](max(n, 16, 2*cap(s.block)))[:0], 0
 	}
 	s.block = s.block[:used+n]
 	return s.block[used : used+n : used+n]

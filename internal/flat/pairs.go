@@ -47,7 +47,7 @@ func (p *Pairs) find(a, b int32) int {
 
 func (p *Pairs) grow() {
 	old, used := p.slots, p.used
-	p.slots, p.used = make([]pairSlot, max(256, 2*len(old))), make([]int32, 0, max(128, len(old)))
+	p.slots, p.used = Make[pairSlot](max(256, 2*len(old))), make([]int32, 0, max(128, len(old)))
 	p.shift = 64 - bits.TrailingZeros(uint(len(p.slots)))
 	for _, i := range used {
 		p.Intern(old[i].a, old[i].b, old[i].value)

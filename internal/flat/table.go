@@ -70,7 +70,7 @@ func (t *Table[T]) probe(sequence []T, h uint32) int {
 }
 
 func (t *Table[T]) grow() {
-	slots := make([]uint64, max(16, 2*len(t.Slots)))
+	slots := Make[uint64](max(16, 2*len(t.Slots)))
 	mask := len(slots) - 1
 	for _, slot := range t.Slots {
 		if slot != 0 {

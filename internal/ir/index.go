@@ -104,7 +104,7 @@ func (s *Structure) indexWords(side Side) *WordIndex {
 			}
 		}
 	}
-	index := &WordIndex{Anchors: make([]Symbol, len(s.Rules))}
+	index := &WordIndex{Anchors: flat.Make[Symbol](len(s.Rules))}
 	for r := range index.Anchors {
 		anchor := NoSymbol
 		for _, t := range s.Template(RuleID(r), side) {
@@ -151,8 +151,8 @@ func (s *Structure) Patterns(side Side) (*PatternIndex, error) {
 }
 
 func (s *Structure) indexPatterns(side Side, anchors []Symbol) *PatternIndex {
-	rank := make([]int32, s.Templates.Len())
-	index := &PatternIndex{Sorted: make([]int32, 0, min(len(rank), len(s.Rules)))}
+	rank := flat.Make[int32](s.Templates.Len())
+	index := &PatternIndex{Sorted: flat.Make[int32](min(len(rank), len(s.Rules)))[:0]}
 	for _, rule := range s.Rules {
 		if template := rule.Templates[side]; rank[template] == 0 {
 			rank[template], index.Sorted = 1, append(index.Sorted, template)
@@ -199,7 +199,7 @@ func (s *Structure) sortAll(templates []int32) {
 	for sorted < len(templates) && compare(templates[sorted-1], templates[sorted]) < 0 {
 		sorted++
 	}
-	rest := make([]keyed, len(templates)-sorted)
+	rest := flat.Make[keyed](len(templates) - sorted)
 	for i := range rest {
 		rest[i].item = templates[sorted+i]
 	}

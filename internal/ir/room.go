@@ -19,7 +19,7 @@ func (b *Builder) Reserve(lines, bytes int) {
 }
 
 // OnHeap is the usual memory for ReserveIn.
-func OnHeap(bytes int) []byte { return make([]byte, bytes) }
+func OnHeap(bytes int) []byte { return flat.Make[byte](bytes) }
 
 // ReserveIn moves a builder's large arrays to memory that is aligned to 8 bytes.
 func (b *Builder) ReserveIn(r Room, memory func(bytes int) []byte) {

@@ -28,7 +28,7 @@ func (b *builder) reserve(arcs int) {
 		return
 	}
 	old := b.Arcs
-	b.Arcs = make([]Arc, 2*(b.arcs+arcs)+len(old)/2)
+	b.Arcs = flat.Make[Arc](2*(b.arcs+arcs) + len(old)/2)
 	for _, arc := range old {
 		if arc.Context != 0 {
 			*b.slot(arc.Context, arc.Word) = arc

@@ -56,7 +56,7 @@ func (s *Sorter) AddSorted(next func() ([]byte, bool)) {
 func (l *Lane) Add(record []byte) {
 	if l.filled == 0 || len(l.chunks[l.filled-1])+len(record) >= 1<<chunkBits {
 		if l.filled++; l.filled > len(l.chunks) {
-			l.chunks = append(l.chunks, make([]byte, 0, 1<<min(10+2*l.filled, chunkBits)))
+			l.chunks = append(l.chunks, flat.Make[byte](1 << min(10+2*l.filled, chunkBits))[:0])
 		}
 	}
 	chunk := &l.chunks[l.filled-1]

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tgl-lang/tgl/internal/diag"
+	"github.com/tgl-lang/tgl/internal/flat"
 	"github.com/tgl-lang/tgl/internal/limit"
 	"github.com/tgl-lang/tgl/internal/parallel"
 )
@@ -62,7 +63,7 @@ func (in *Input) LikelySize() int {
 
 // Bytes returns all of the file, unpacked.
 func (in *Input) Bytes() ([]byte, error) {
-	all := bytes.NewBuffer(make([]byte, 0, in.stream.size+bytes.MinRead))
+	all := bytes.NewBuffer(flat.Make[byte](in.stream.size + bytes.MinRead)[:0])
 	if _, err := all.ReadFrom(io.LimitReader(in.stream, maxText)); err != nil {
 		return nil, pathError("read", in.path, err)
 	}
