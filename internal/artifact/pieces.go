@@ -57,7 +57,11 @@ func (f *File) Unread(number int) (*ir.Machine, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A few queries read a little here and there, and many read most of the file.
+	guard.Busy = func() { expectRandomReads(f.data, false) }
+	expectRandomReads(f.data, true)
 	return m, m.UseGuard(guard, func() error {
+		guard.Busy()
 		_, err := f.Machine(number)
 		return err
 	})

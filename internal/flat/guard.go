@@ -9,6 +9,10 @@ import (
 // Guard verifies some mapped bytes a piece at a time, each before it is first read, so that what is not needed is never read.
 // It serves any number of goroutines. A nil Guard lets everything pass.
 type Guard struct {
+	// Busy, if set, is called once many pieces have been read.
+	Busy func()
+
+	count  atomic.Int64
 	data   []byte
 	shift  uint
 	sums   []uint32
@@ -16,6 +20,8 @@ type Guard struct {
 	failed atomic.Bool
 	damage error
 }
+
+const manyPieces = 2000
 
 // NewGuard takes the CRC-32C of each 2^shift bytes, and the error for one that is wrong.
 func NewGuard(data []byte, shift uint, sums []uint32, damage error) *Guard {
@@ -41,7 +47,9 @@ func (g *Guard) covers(first, last int) bool {
 			g.failed.Store(true)
 			return false
 		}
-		g.passed.Set(piece)
+		if g.passed.Set(piece); g.count.Add(1) == manyPieces && g.Busy != nil {
+			g.Busy()
+		}
 	}
 	return true
 }

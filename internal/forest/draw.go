@@ -58,7 +58,7 @@ func (d *Drawer) Draw(ctx context.Context, p *Packed, weights []float64, exact f
 
 func drawPlain[I uint16 | uint32](d *Drawer, p *Packed, edges []packedEdge[I], rng *rand.Rand, labels []int32) ([]int32, bool) {
 	x := &d.plain
-	x.inside = flat.Sized(x.inside, int(p.nodes)+unitCopies)
+	x.inside = flat.Zeroed(x.inside, int(p.nodes)+unitCopies)
 	x.inside[Unit] = 1
 	flat.Filled(x.inside[p.nodes:], unitCopies, 1)
 	sumInside(x, edges, x.inside)

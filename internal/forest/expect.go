@@ -29,6 +29,8 @@ func (t *Table) Load(weights []weight.W) {
 type Expecter struct {
 	weights, inside, outside, apart []float64
 
+	matrix [smallCycle * (smallCycle + 1)]float64
+
 	summer   Summer
 	unpacked Forest
 	scaled   []weight.W
@@ -74,6 +76,7 @@ func expectPlain[I uint16 | uint32](ctx context.Context, x *Expecter, p *Packed,
 		// Summed apart, the cycle's own nodes still count as 0, and so do its loops.
 		x.apart = flat.Sized(x.apart, len(x.inside))
 		own := x.apart[cycle.nodes.From:cycle.nodes.To]
+		clear(own)
 		if sumInside(x, edges[cycle.edges.From:cycle.edges.To], x.apart); !x.solve(ctx, cycle.loops, own, false) {
 			return 0, false
 		}
@@ -103,20 +106,20 @@ func expectPlain[I uint16 | uint32](ctx context.Context, x *Expecter, p *Packed,
 	return total, below(x.outside[:p.nodes], maxFactor/total)
 }
 
-// below reports whether no value is above a limit, or NaN.
-func below(values []float64, limit float64) bool {
-	for _, value := range values {
-		if !(value <= limit) {
-			return false
-		}
-	}
-	return true
-}
+// fewEdges is the most edges for each node at which adding to memory is faster than keeping the sum in a register.
+const fewEdges = 4
 
-// sumInside sets the sums of the heads of some edges.
+// sumInside sets the sums of the heads of some edges, which are 0 before.
 func sumInside[I uint16 | uint32](x *Expecter, edges []packedEdge[I], sums []float64) {
 	w, inside := x.weights, x.inside
 	sums = sums[:len(inside)]
+	if len(edges) > 0 && len(edges) <= fewEdges*(int(edges[len(edges)-1].head)-int(edges[0].head)+1) {
+		for i := range edges {
+			e := &edges[i]
+			sums[e.head] += w[e.label] * inside[e.left] * inside[e.right]
+		}
+		return
+	}
 	// The sum stays in a register, and a factor of 0 or 1 restarts it without a branch.
 	keep, head, sum := [2]float64{0, 1}, I(Unit), 0.0
 	for _, e := range edges {
@@ -145,6 +148,9 @@ func spreadOutside[I uint16 | uint32](x *Expecter, edges []packedEdge[I], above,
 
 // solve sums values over any number of turns round a cycle's loops, upwards or transposed.
 func (x *Expecter) solve(ctx context.Context, loops []loop, values []float64, transposed bool) bool {
+	if len(values) <= smallCycle && x.solveSmall(loops, values, transposed) {
+		return true
+	}
 	system := &x.summer.system
 	system.terms, x.scaled = system.terms[:0], x.scaled[:0]
 	for _, l := range loops {
