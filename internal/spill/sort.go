@@ -26,6 +26,7 @@ type Lane struct {
 	size    int
 	entries []entry
 	runs    []*Log
+	touched byte     // keeps the loads of touch alive
 	_       [64]byte // keeps lanes out of each other's cache lines
 }
 
@@ -153,62 +154,6 @@ func (l *Lane) sortEqual(entries []entry, depth int) {
 	}
 }
 
-// source gives records in order.
-type source struct {
-	next func() ([]byte, bool)
-	err  *error
-	head []byte
-}
-
-func (l *Lane) inMemory() source {
-	entries := l.entries
-	return source{err: new(error), next: func() ([]byte, bool) {
-		if len(entries) == 0 {
-			return nil, false
-		}
-		e := entries[0]
-		entries = entries[1:]
-		return l.record(e), true
-	}}
-}
-
-func (l *Lane) sources() []source {
-	sources := []source{l.inMemory()}
-	for _, run := range l.runs {
-		r := run.reader()
-		sources = append(sources, source{next: r.next, err: &r.err})
-	}
-	return sources
-}
-
-func merge(sources []source, visit func([]byte) error) error {
-	var heap flat.Heap[*source]
-	less := func(a, b *source) bool { return bytes.Compare(a.head, b.head) < 0 }
-	for i := range sources {
-		var more bool
-		if sources[i].head, more = sources[i].next(); more {
-			heap.Push(&sources[i], less)
-		}
-	}
-	for len(heap) > 0 {
-		s, more := heap[0], false
-		if err := visit(s.head); err != nil {
-			return err
-		}
-		if s.head, more = s.next(); more {
-			heap.Fix(less)
-		} else {
-			heap.Pop(less)
-		}
-	}
-	for _, s := range sources {
-		if *s.err != nil {
-			return *s.err
-		}
-	}
-	return nil
-}
-
 // Drain shows the records in order, until that fails, and empties the sorter. A record lives only for its call.
 func (s *Sorter) Drain(ctx context.Context, visit func(record []byte) error) error {
 	err := parallel.For(ctx, len(s.Lanes), len(s.Lanes), func(_, i int) error {
@@ -219,13 +164,8 @@ func (s *Sorter) Drain(ctx context.Context, visit func(record []byte) error) err
 	for i := range s.Lanes {
 		sources = append(sources, s.Lanes[i].sources()...)
 	}
-	if seen := 0; err == nil {
-		err = merge(sources, func(record []byte) error {
-			if seen++; seen%4096 == 0 && ctx.Err() != nil {
-				return ctx.Err()
-			}
-			return visit(record)
-		})
+	if err == nil {
+		err = mergeAhead(ctx, sources, visit)
 	}
 	for i := range s.Lanes {
 		s.Lanes[i].dropRuns(len(s.Lanes[i].runs))
