@@ -16,7 +16,7 @@ import (
 
 // elementaryIfPossible leaves a machine with two sides as it is if it has no elementary trees.
 func elementaryIfPossible(ctx context.Context, m *ir.Machine, inserting bool) (*ir.Machine, error) {
-	elementary, err := AsElementary(ctx, m, inserting)
+	elementary, err := asElementary(ctx, m, inserting)
 	if err != nil && !m.IsGrammar() && ctx.Err() == nil {
 		return m, nil
 	}
@@ -78,9 +78,9 @@ func findSites(m *ir.Machine) ([]site, bool) {
 	return sites, !slices.ContainsFunc(sites, func(s site) bool { return s.rule >= 0 && idle[s.takes] })
 }
 
-// AsElementary returns a linear, nondeleting machine as a tag or a stag, or if
+// asElementary returns a linear, nondeleting machine as a tag or a stag, or if
 // inserting and its trees allow it as a tig or a stig.
-func AsElementary(ctx context.Context, m *ir.Machine, inserting bool) (*ir.Machine, error) {
+func asElementary(ctx context.Context, m *ir.Machine, inserting bool) (*ir.Machine, error) {
 	const what = "there are no elementary trees for this machine"
 	err := refuse(m, what, copying(m), deleting(m), ranked(m))
 	if err == nil && m.Sides[ir.Source] != term.IsTree && m.Sides[ir.Target] != term.IsTree {

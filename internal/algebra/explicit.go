@@ -153,7 +153,7 @@ func AsSTAG(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 	if err != nil {
 		return nil, err
 	}
-	return AsElementary(ctx, evaluated, false)
+	return asElementary(ctx, evaluated, false)
 }
 
 // Evaluate returns the machine whose values are m's with their substitutions carried out, less the improper ones.
@@ -162,7 +162,7 @@ func Evaluate(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 	if err != nil || !evaluated.IsGrammar() || evaluated.Kind != ir.Embedded {
 		return evaluated, err
 	}
-	return AsElementary(ctx, evaluated, false)
+	return asElementary(ctx, evaluated, false)
 }
 
 // leafSet is some leaves, in order, with a NUL between them.

@@ -25,7 +25,7 @@ func NormalForm(ctx context.Context, m *ir.Machine) (normal *ir.Machine, err err
 		return nil, fmt.Errorf("there is no normal form for %s, as its rules cannot always be cut smaller", m.Kind.WithArticle())
 	case m.IsRightLinear():
 		if normal, err = restrict.ComposeAutomata(ctx, m); err == nil && m.IsGrammar() {
-			normal, err = Project(ctx, normal, ir.Target)
+			normal, err = projectSide(ctx, normal, ir.Target)
 		}
 	default:
 		c := &cutter{copier: makerLike(ctx, m).from(m), made: map[string]ir.State{}}

@@ -131,7 +131,7 @@ func restrictAutomaton(ctx context.Context, m *ir.Machine, within [2]*ir.Machine
 		case !g.IsRightLinear():
 			return nil, fmt.Errorf("there is no restriction: an fst stays one only if its %s is held to an automaton over strings", ir.Side(side))
 		case !g.IsGrammar():
-			if g, err = Project(ctx, g, ir.Side(side).Other()); err != nil {
+			if g, err = projectSide(ctx, g, ir.Side(side).Other()); err != nil {
 				return nil, err
 			}
 		}
@@ -157,7 +157,7 @@ func Intersect(ctx context.Context, a, b *ir.Machine) (both *ir.Machine, err err
 	}
 	if a.IsRightLinear() && b.IsRightLinear() {
 		if both, err = composeAutomata(ctx, a, b); err == nil && a.IsGrammar() {
-			both, err = Project(ctx, both, ir.Target)
+			both, err = projectSide(ctx, both, ir.Target)
 		}
 	} else if err = refuse(b, what+" of two grammars with adjoining", inPieces(b, ir.Target)); err == nil {
 		if both, err = product(ctx, a, [2]*ir.Machine{ir.Target: b}); err != nil && ctx.Err() == nil {

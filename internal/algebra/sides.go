@@ -75,20 +75,20 @@ func Invert(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
 	return k.like(m, "inverse")
 }
 
-// Domain is Project on the source.
+// Domain is projectSide on the source.
 func Domain(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
-	return Project(ctx, m, ir.Source)
+	return projectSide(ctx, m, ir.Source)
 }
 
-// Range is Project on the target.
+// Range is projectSide on the target.
 func Range(ctx context.Context, m *ir.Machine) (*ir.Machine, error) {
-	return Project(ctx, m, ir.Target)
+	return projectSide(ctx, m, ir.Target)
 }
 
-// Project returns the grammar of one side: the domain or the range. A value
+// projectSide returns the grammar of one side: the domain or the range. A value
 // weighs the sum over the other side. In the domain, a deleted subtree is any
 // tree of the symbols in m's patterns; in the range it counts once.
-func Project(ctx context.Context, m *ir.Machine, side ir.Side) (projection *ir.Machine, err error) {
+func projectSide(ctx context.Context, m *ir.Machine, side ir.Side) (projection *ir.Machine, err error) {
 	name := [...]string{"domain", "range"}[side]
 	what := "the " + name + " is no grammar"
 	if m.IsGrammar() && side == ir.Source {
@@ -127,7 +127,7 @@ func Project(ctx context.Context, m *ir.Machine, side ir.Side) (projection *ir.M
 		}
 		return trimmed(linearize(ctx, projection, ir.Target))
 	}
-	if projection, err = AsElementary(ctx, projection, m.Kind.Inserts()); err != nil {
+	if projection, err = asElementary(ctx, projection, m.Kind.Inserts()); err != nil {
 		return nil, fmt.Errorf("%w, and they form no tag either", &restrict.NotRegularError{Machine: written, Side: side})
 	}
 	return projection, nil
@@ -197,7 +197,7 @@ func Outputs(ctx context.Context, f *restrict.Forest, v restrict.View) (*ir.Mach
 		return g, err
 	}
 	if g, err = f.Product(ctx); err == nil {
-		if g, err = Project(ctx, g, irregular.Side); err != nil && ctx.Err() == nil {
+		if g, err = projectSide(ctx, g, irregular.Side); err != nil && ctx.Err() == nil {
 			return nil, irregular
 		}
 	}

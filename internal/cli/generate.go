@@ -40,8 +40,8 @@ func (a *app) bestCommand() *cobra.Command {
 func (a *app) sampleCommand() *cobra.Command {
 	var n int
 	cmd := &cobra.Command{
-		Use: "sample M... [-n N]", Short: "Draw derivations in proportion to their weights", Args: someMachines,
-		Long:    "Draw derivations in proportion to their weights, and print them as data: a value, or source TAB target, a line.",
+		Use: "sample M... [-n N]", Short: "Pick random derivations, in proportion to their weights", Args: someMachines,
+		Long:    "Pick random derivations in proportion to their weights, and print them as data: a value, or source TAB target, a line.",
 		Example: "  tgl sample nouns.tgl -n 100 --seed 7",
 		RunE: a.action(func(args []string) error {
 			return a.generate(args, n, false, func(w *engine.Worker, f *engine.Forest) iter.Seq2[engine.Result, error] {

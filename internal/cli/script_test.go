@@ -4,6 +4,7 @@ import (
 	"flag"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"testing"
 
@@ -17,7 +18,12 @@ func TestMain(m *testing.M) {
 }
 
 func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{Dir: "testdata", UpdateScripts: *update, Cmds: map[string]func(*testscript.TestScript, bool, []string){
+	setup := func(env *testscript.Env) error {
+		stored, err := filepath.Abs("testdata/stored")
+		env.Setenv("STORED", stored)
+		return err
+	}
+	testscript.Run(t, testscript.Params{Dir: "testdata", Setup: setup, UpdateScripts: *update, Cmds: map[string]func(*testscript.TestScript, bool, []string){
 		// "status N tgl …" runs a command that must exit with status N.
 		"status": func(ts *testscript.TestScript, _ bool, args []string) {
 			status := 0

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -55,15 +54,6 @@ Iteration 0 is under the normalized initial weights.`,
 	flags.StringVar(&t.cache, "cache", "", "a `file` that keeps the forests, which the same command then reads instead of building them")
 	t.page.register(cmd, "shard", "cluster", "cache")
 	return cmd
-}
-
-func samePath(a, b string) bool {
-	resolved := func(path string) string {
-		path, _ = filepath.Abs(path) // a failure leaves it empty
-		folder, _ := filepath.EvalSymlinks(filepath.Dir(path))
-		return filepath.Join(folder, filepath.Base(path))
-	}
-	return resolved(a) == resolved(b)
 }
 
 // check completes the options.

@@ -28,14 +28,14 @@ const (
 // Weights say what each feature counts for. A feature that is not named counts for nothing.
 type Weights map[string]float64
 
-// MaxWeight keeps scores finite.
-const MaxWeight = 1e15
+// maxWeight keeps scores finite.
+const maxWeight = 1e15
 
 // Check reports a weight that is out of range.
 func (ws Weights) Check() error {
 	for _, name := range ws.Names() {
-		if !(math.Abs(ws[name]) <= MaxWeight) {
-			return fmt.Errorf("the weight of `%s` must lie within ±%g", name, MaxWeight)
+		if !(math.Abs(ws[name]) <= maxWeight) {
+			return fmt.Errorf("the weight of `%s` must lie within ±%g", name, maxWeight)
 		}
 	}
 	return nil
@@ -114,8 +114,8 @@ func ReadWeights(path, encoding string) (Weights, error) {
 			if _, twice := ws[name]; twice {
 				return diag.Errorf(line, "`%s` has a weight already", name)
 			}
-			if ws[name] = value; !ok || name == "" || math.Abs(value) > MaxWeight {
-				return diag.Errorf(line, "expected a name, `=` and a number within ±%g, as in lm=0.3", MaxWeight)
+			if ws[name] = value; !ok || name == "" || math.Abs(value) > maxWeight {
+				return diag.Errorf(line, "expected a name, `=` and a number within ±%g, as in lm=0.3", maxWeight)
 			}
 		}
 		return nil

@@ -9,8 +9,8 @@ import (
 // maxCountBits bounds a count, which can be doubly exponential in the forest's size.
 const maxCountBits = 1 << 22
 
-// ErrUncountable is returned for a finite count too large to hold.
-var ErrUncountable = errors.New("the number of derivations is finite, but has more than a million digits")
+// errUncountable is returned for a finite count too large to hold.
+var errUncountable = errors.New("the number of derivations is finite, but has more than a million digits")
 
 // Count returns the number of derivations, or nil if there are infinitely
 // many, which is so exactly if the forest has a cycle.
@@ -32,7 +32,7 @@ func (f *Forest) Count(ctx context.Context) (*big.Int, error) {
 			return nil, err
 		}
 		if counts[node].BitLen() > maxCountBits {
-			return nil, ErrUncountable
+			return nil, errUncountable
 		}
 	}
 	return new(big.Int).Set(&counts[f.Root()]), nil

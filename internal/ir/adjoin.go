@@ -55,8 +55,8 @@ func ParseCategory(key string) Category {
 	return Category{[2]string{f[0], f[2]}, [2]string{f[1], f[3]}, f[4][0] == '*', f[4][1:]}
 }
 
-// AppendRoot writes one side's label and mark.
-func (c Category) AppendRoot(dst []byte, side Side) []byte {
+// appendRoot writes one side's label and mark.
+func (c Category) appendRoot(dst []byte, side Side) []byte {
 	if dst = term.AppendLabel(dst, c.Labels[side]); c.Marks[side] != "" {
 		dst = term.AppendName(append(dst, '/'), c.Marks[side])
 	}
@@ -70,7 +70,7 @@ func (c Category) String() string {
 		if c.Labels[side] == "" {
 			continue
 		}
-		if sides = append(sides, string(c.AppendRoot(nil, side))); c.Auxiliary {
+		if sides = append(sides, string(c.appendRoot(nil, side))); c.Auxiliary {
 			sides[len(sides)-1] += "*"
 		}
 	}
@@ -150,8 +150,8 @@ func (b *Builder) AddSite(site Site) {
 			adjoin.Templates[side], skip.Templates[side] = PassOn(true), []Token{{Foot, 0}}
 		}
 	}
-	b.AddHidden(&adjoin)
-	b.AddHidden(&skip)
+	b.addHidden(&adjoin)
+	b.addHidden(&skip)
 }
 
 // Attachment is a derivation that fills a site of the rule above it.
@@ -161,8 +161,8 @@ type Attachment struct {
 	Address string
 }
 
-// Attachments returns what was substituted or adjoined in d's rule, in the order of the sites on its first side.
-func (s *Structure) Attachments(d *Derivation) []Attachment {
+// attachments returns what was substituted or adjoined in d's rule, in the order of the sites on its first side.
+func (s *Structure) attachments(d *Derivation) []Attachment {
 	all := make([]Attachment, len(d.Children))
 	for side := range Side(2) {
 		if s.Sides[side] != term.IsTree {

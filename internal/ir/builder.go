@@ -13,81 +13,6 @@ import (
 // MaxTie is the largest number that may follow @.
 const MaxTie = 1<<31 - 2
 
-// Draft is a rule on its way into a Builder, which keeps none of its slices.
-type Draft struct {
-	Head      State
-	Templates [2][]Token
-	Children  []Child
-	Weight    weight.W
-	Line      int
-
-	Name      string
-	Variables []string // a name per source hole; "" takes the default, x0, x1, …
-	Tied      bool
-	Tie       int32
-	Locked    bool
-	Features  []DraftFeature
-}
-
-// DraftFeature is a named score of a rule.
-type DraftFeature struct {
-	Name  string
-	Value float64
-}
-
-// Reset empties d for the next rule, keeping its memory.
-func (d *Draft) Reset() {
-	*d = Draft{
-		Templates: [2][]Token{d.Templates[Source][:0], d.Templates[Target][:0]},
-		Children:  d.Children[:0], Variables: d.Variables[:0], Features: d.Features[:0],
-		Weight: weight.One,
-	}
-}
-
-// AddChild appends a hole to the target and the child that fills it.
-func (d *Draft) AddChild(state State, reads int32) {
-	d.Templates[Target] = append(d.Templates[Target], Hole(len(d.Children), NoSymbol))
-	d.Children = append(d.Children, Child{state, reads})
-}
-
-// EndArc ends both sides of an fst's rule with the state that it leads to.
-func (d *Draft) EndArc(to State) {
-	d.Templates[Source] = append(d.Templates[Source], Hole(0, NoSymbol))
-	d.AddChild(to, 0)
-}
-
-// Renumber puts the holes and the children in their order, where the target's
-// holes are positions in Children and the source's are any numbers that children read.
-func (d *Draft) Renumber() {
-	var room [2][8]int32
-	reads, order := room[0][:0], room[1][:0]
-	renumber := func(tokens []Token, seen []int32) []int32 {
-		for i, t := range tokens {
-			if !t.IsHole() {
-				continue
-			}
-			k := slices.Index(seen, t.Hole())
-			if k < 0 {
-				k, seen = len(seen), append(seen, t.Hole())
-			}
-			tokens[i].Arity = ^int32(k)
-		}
-		return seen
-	}
-	reads, order = renumber(d.Templates[Source], reads), renumber(d.Templates[Target], order)
-	given := slices.Clone(d.Children)
-	for k := range int32(len(given)) {
-		if !slices.Contains(order, k) {
-			order = append(order, k)
-		}
-	}
-	for k, from := range order {
-		if d.Children[k] = (Child{given[from].State, int32(slices.Index(reads, given[from].Reads))}); len(reads) == 0 {
-			d.Children[k].Reads = int32(k)
-		}
-	}
-}
-
 // Builder assembles a machine. It trusts its rules to be well formed.
 type Builder struct {
 	*Structure
@@ -161,11 +86,11 @@ func (b *Builder) Final(state State, w weight.W) {
 		return
 	}
 	b.finalAt[state] = len(b.hidden)
-	b.AddHidden(&Draft{Head: state, Weight: w})
+	b.addHidden(&Draft{Head: state, Weight: w})
 }
 
-// AddHidden adds a rule that is written as something else. It has no name, variables or features.
-func (b *Builder) AddHidden(d *Draft) {
+// addHidden adds a rule that is written as something else. It has no name, variables or features.
+func (b *Builder) addHidden(d *Draft) {
 	kept := *d
 	kept.Templates, kept.Children = [2][]Token{slices.Clone(d.Templates[Source]), slices.Clone(d.Templates[Target])}, slices.Clone(d.Children)
 	kept.Name, kept.Variables, kept.Features = "", nil, nil
@@ -336,71 +261,4 @@ func (s *Structure) Variable(r RuleID, hole int32) string {
 		return names[hole]
 	}
 	return defaultVariable(int(hole))
-}
-
-// CopyBody fills d with a rule of m, in b's own symbols, but for its states and what concerns its parameter.
-func (b *Builder) CopyBody(d *Draft, m *Machine, r RuleID) {
-	d.Reset()
-	d.Weight, d.Variables = m.Weights[r], m.variables(d.Variables, r)
-	if m.Kind.Adjoins() && !b.Kind.Adjoins() { // the names of links make poor variables
-		d.Variables = d.Variables[:0]
-	}
-	for side := range d.Templates {
-		d.Templates[side] = b.AppendTokens(d.Templates[side], m.Structure, m.Template(r, Side(side)))
-	}
-	for name, value := range m.NamedFeatures(r) {
-		d.Features = append(d.Features, DraftFeature{name, value})
-	}
-}
-
-// CopyRule fills d with all of a rule of m, in b's own symbols and states.
-func (b *Builder) CopyRule(d *Draft, m *Machine, r RuleID) {
-	b.CopyBody(d, m, r)
-	state := func(q State) State { return b.States.Intern(m.States.Text(q)) }
-	d.Head, d.Line = state(m.Rules[r].Head), int(m.Rules[r].Line)
-	for _, child := range m.Children(r) {
-		d.Children = append(d.Children, Child{state(child.State), child.Reads})
-	}
-	note := m.NoteOf(r)
-	d.Name, d.Tied, d.Tie, d.Locked = m.Texts.Text(note.Name), note.Tie != 0, note.Tie-1, note.Locked != 0
-}
-
-// AppendTokens appends tokens of another machine, in b's own symbols.
-func (b *Builder) AppendTokens(dst []Token, from *Structure, tokens []Token) []Token {
-	for _, t := range tokens {
-		if t.Symbol > 0 {
-			t.Symbol = b.Symbols.Intern(from.Symbols.Text(t.Symbol))
-		}
-		dst = append(dst, t)
-	}
-	return dst
-}
-
-// Keep returns m with only the rules that pass, which are asked of start and final
-// rules too. A site stays whole with its rule, and a rule of it that fails weighs 0.
-func (m *Machine) Keep(pass func(RuleID) bool) *Machine {
-	b := NewBuilderLike(m)
-	b.File = m.File
-	var d Draft
-	for r := range RuleID(len(m.Rules)) {
-		kept := pass(r)
-		if head := m.Rules[r].Head; m.IsSite(head) {
-			kept = b.States.Lookup(m.States.Text(head)) >= 0
-		}
-		if !kept {
-			continue
-		}
-		if b.CopyRule(&d, m, r); !pass(r) {
-			d.Weight = weight.Zero
-		}
-		switch {
-		case m.IsStart(r):
-			b.Start(d.Children[0].State, d.Weight, d.Locked)
-		case m.IsHidden(r):
-			b.AddHidden(&d)
-		default:
-			b.Add(&d)
-		}
-	}
-	return b.Finish(m.Name)
 }

@@ -190,7 +190,7 @@ func (s *Structure) ParseTree(d *Derivation) *term.Tree {
 // Below returns the derivations under d's rule that begin with a written rule.
 func (s *Structure) Below(d *Derivation) []Attachment {
 	if s.Kind.Adjoins() && !s.IsHidden(d.Rule) {
-		return s.Attachments(d)
+		return s.attachments(d)
 	}
 	var below []Attachment
 	for _, child := range d.Children {

@@ -68,7 +68,7 @@ func (w *treeWriter) item(tokens []Token, top bool) {
 		child := w.child(t)
 		category := w.CategoryOf(child.State)
 		if isTree {
-			w.dst = category.AppendRoot(w.dst, w.side)
+			w.dst = category.appendRoot(w.dst, w.side)
 		}
 		if !w.IsGrammar() || !term.IsBareName(category.Labels[w.side]) {
 			w.dst = append(appendLink(append(w.dst, '['), w.LinkName(w.rule, child)), ']')
@@ -93,7 +93,7 @@ func (w *treeWriter) item(tokens []Token, top bool) {
 		case len(sites) > 0:
 			node = w.CategoryOf(sites[0].State)
 		}
-		w.dst = node.AppendRoot(w.dst, w.side)
+		w.dst = node.appendRoot(w.dst, w.side)
 		w.sites(sites, node.Marks[w.side])
 		w.children(tokens[1:])
 	}

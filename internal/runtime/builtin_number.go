@@ -35,7 +35,7 @@ func numberBuiltins() []builtin {
 				if digits, ok := c.args[0].(Text); ok {
 					n, ok := new(big.Int).SetString(strings.TrimSpace(string(digits)), 10)
 					if !ok {
-						c.failf("%s is not an int", Brief(digits, 60))
+						c.failf("%s is not an int", brief(digits, 60))
 					}
 					return ofBig(n)
 				}
@@ -52,7 +52,7 @@ func numberBuiltins() []builtin {
 				}
 				x, err := strconv.ParseFloat(strings.TrimSpace(string(digits)), 64)
 				if err != nil {
-					c.failf("%s is not a number that a float can hold", Brief(digits, 60))
+					c.failf("%s is not a number that a float can hold", brief(digits, 60))
 				}
 				return c.number(x)
 			},

@@ -76,5 +76,5 @@ func exactly(value Value) string {
 	if x, ok := value.(Float); ok && !math.IsInf(float64(x), 0) {
 		return strconv.FormatFloat(float64(x), 'g', -1, 64)
 	}
-	return Brief(value, 200)
+	return brief(value, 200)
 }

@@ -175,7 +175,7 @@ func runTrain(c *call) Value {
 	}
 	outcome, err := train.Train(c.ctx, c.machine(), examples, o)
 	if done(); len(skipped) > 0 {
-		warn("skipped %s with no derivation, counting from 1: %s", diag.Plural(len(skipped), "example"), Brief(list(skipped), 200))
+		warn("skipped %s with no derivation, counting from 1: %s", diag.Plural(len(skipped), "example"), brief(list(skipped), 200))
 	}
 	c.check(err)
 	return Machine{outcome.Machine}

@@ -111,7 +111,7 @@ func runTree(c *call) Value {
 	if len(c.args) == 1 {
 		tree, err := parseTree(c.text(0))
 		if err != nil {
-			c.failf("bad tree %s: %s, at byte %d", Brief(c.args[0], 80), err.Message, err.Span.Start+1)
+			c.failf("bad tree %s: %s, at byte %d", brief(c.args[0], 80), err.Message, err.Span.Start+1)
 		}
 		return Tree{tree}
 	}

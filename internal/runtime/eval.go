@@ -80,7 +80,7 @@ func (in *interpreter) construct(expr lang.Expr) Value {
 		for i, keyExpr := range e.Keys {
 			key, value := in.eval(keyExpr), in.eval(e.Values[i])
 			if m.find(key) != nil {
-				in.failf(keyExpr.Span(), "the key %s is given twice", Brief(key, 60))
+				in.failf(keyExpr.Span(), "the key %s is given twice", brief(key, 60))
 			}
 			*m.slot(key) = value
 		}
@@ -194,7 +194,7 @@ func (in *interpreter) combine(at diag.Span, op byte, left, right Value) Value {
 func (in *interpreter) offset(e *lang.Index, key Value, length int) int {
 	i, small := key.(Int)
 	if !small || i < -Int(length) || i >= Int(length) {
-		in.failf(e.Key.Span(), "the index %s is out of range: the length is %d", Brief(key, 30), length)
+		in.failf(e.Key.Span(), "the index %s is out of range: the length is %d", brief(key, 30), length)
 	}
 	return (int(i) + length) % length
 }
@@ -208,7 +208,7 @@ func (in *interpreter) element(e *lang.Index, container, key Value) *Value {
 	}
 	slot := m.find(key)
 	if slot == nil {
-		in.fail(diag.Errorf(e.Key.Span(), "the map has no key %s", Brief(key, 60)).WithHint("test with `in`, or use get(map, key, default)"))
+		in.fail(diag.Errorf(e.Key.Span(), "the map has no key %s", brief(key, 60)).WithHint("test with `in`, or use get(map, key, default)"))
 	}
 	return slot
 }

@@ -35,8 +35,8 @@ func plain(value Value) string {
 	return string(appendValue(nil, value, -1))
 }
 
-// Brief shows a value on one line of about the given length at most.
-func Brief(value Value, length int) string {
+// brief shows a value on one line of about the given length at most.
+func brief(value Value, length int) string {
 	text := []rune(string(appendValue(nil, value, 4*length)))
 	if len(text) > length {
 		return string(text[:length]) + "…"
@@ -154,14 +154,14 @@ func display(value Value, width int) string {
 		return picture
 	}
 	var rows []string
-	count, line := 0, Brief(value, width)
+	count, line := 0, brief(value, width)
 	switch v := value.(type) {
 	case Machine:
 		for r := range ir.RuleID(min(v.Written, shownItems)) {
-			rows = append(rows, "  "+Brief(Rule{v.Machine, r}, width-3))
+			rows = append(rows, "  "+brief(Rule{v.Machine, r}, width-3))
 		}
 		for _, stage := range v.Stages {
-			rows = append(rows, "  "+Brief(Machine{stage}, width-3))
+			rows = append(rows, "  "+brief(Machine{stage}, width-3))
 		}
 		rows, count = append([]string{line}, rows...), v.Written+1
 	case *Seq:
@@ -169,7 +169,7 @@ func display(value Value, width int) string {
 			return displayResult(v, width)
 		}
 		if v.Kind != lang.List || len([]rune(line)) <= width && !hasPictures(v) {
-			return Brief(value, 5*width)
+			return brief(value, 5*width)
 		}
 		for i, item := range v.Items[:min(len(v.Items), shownItems)] {
 			label := fmt.Sprintf("[%d] ", i)
@@ -181,11 +181,11 @@ func display(value Value, width int) string {
 			return line
 		}
 		for i, key := range v.Keys[:min(len(v.Keys), shownItems)] {
-			rows = append(rows, Brief(key, width/2)+": "+Brief(v.Values[i], width/2))
+			rows = append(rows, brief(key, width/2)+": "+brief(v.Values[i], width/2))
 		}
 		count = len(v.Keys)
 	default:
-		return Brief(value, 10*width)
+		return brief(value, 10*width)
 	}
 	if count > len(rows) {
 		rows = append(rows, fmt.Sprintf("… %d more", count-len(rows)))
@@ -210,7 +210,7 @@ func displayItem(item Value, width int) string {
 	if _, isTree := item.(Tree); isTree || isResult(item) {
 		return display(item, width)
 	}
-	return Brief(item, width-1)
+	return brief(item, width-1)
 }
 
 func displayResult(result *Seq, width int) string {
@@ -219,7 +219,7 @@ func displayResult(result *Seq, width int) string {
 		weight = "weight e^" + plain(*result.field("logweight"))
 	}
 	if words, ok := (*result.field("output")).(Words); ok {
-		return weight + ": " + Brief(Text(strings.Join(words, " ")), 5*width)
+		return weight + ": " + brief(Text(strings.Join(words, " ")), 5*width)
 	}
 	return weight + "\n" + display(*result.field("output"), width)
 }

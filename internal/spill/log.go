@@ -43,8 +43,8 @@ func (l *Log) Add(record []byte) {
 	}
 }
 
-// Drop frees the log's disk space.
-func (l *Log) Drop() {
+// drop frees the log's disk space.
+func (l *Log) drop() {
 	if l.buffer = nil; l.file != nil {
 		discard(l.file)
 	}

@@ -99,7 +99,7 @@ func (l *Lane) spill() {
 
 func (l *Lane) dropRuns(n int) {
 	for _, run := range l.runs[:n] {
-		run.Drop()
+		run.drop()
 	}
 	l.runs = slices.Delete(l.runs, 0, n)
 }
