@@ -1,18 +1,14 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"runtime/pprof"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/tgl-lang/tgl/internal/cli"
 )
 
 // bench runs commands in a folder, which also takes the inputs that are made.
@@ -112,39 +108,4 @@ func (b *bench) measure(cmd *exec.Cmd) (usage, error) {
 	u := usage{seconds: time.Since(began).Seconds(), cpu: (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()}
 	u.peak, u.read = megabytesUsed(cmd.ProcessState)
 	return u, nil
-}
-
-// profile runs the workloads in this process, each for as long as the others, so that none outweighs them.
-func (b *bench) profile(workloads []workload, path string) error {
-	var lines [][]string
-	for _, w := range workloads {
-		if w.large && len(workloads) > 1 {
-			continue
-		}
-		words, err := b.words("--quiet " + w.line)
-		if err != nil {
-			return err
-		}
-		lines = append(lines, words)
-	}
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	if os.Stdout, err = os.OpenFile(os.DevNull, os.O_WRONLY, 0); err != nil {
-		return err
-	}
-	if err := cmp.Or(os.Chdir(b.folder), pprof.StartCPUProfile(file)); err != nil {
-		return err
-	}
-	defer pprof.StopCPUProfile()
-	for _, words := range lines {
-		for began := time.Now(); time.Since(began) < 3*time.Second; {
-			if status := cli.Main(words); status != 0 {
-				return fmt.Errorf("tgl %s: status %d", strings.Join(words, " "), status)
-			}
-		}
-	}
-	return nil
 }

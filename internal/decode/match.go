@@ -106,7 +106,7 @@ func (t *matcher) descend(b ir.Branch, so match, root string) {
 func (t *matcher) descendSites(b ir.Branch, so match, root string, n int32) {
 	hole := len(t.bound) - 1
 	if plugged := t.index.Follow(b, ir.Token{Symbol: ir.Plug, Arity: 2}); plugged.From < plugged.To {
-		if plugged.Depth++; t.below[n] == nil {
+		if plugged = t.index.Past(plugged); t.below[n] == nil {
 			t.below[n] = append(t.input.below(n), n)
 		}
 		for _, foot := range t.below[n] {

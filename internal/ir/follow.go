@@ -8,7 +8,11 @@ import (
 )
 
 // Branch is a node of a PatternIndex's trie: the templates Sorted[From:To], which agree on Depth tokens.
-type Branch struct{ From, To, Depth int32 }
+type Branch struct {
+	From, To, Depth int32
+	// Complete says that its one template has no more tokens, and Open that some go on with a hole for any label.
+	Complete, Open bool
+}
 
 // Follower walks the trie of a PatternIndex for one goroutine. It remembers its long steps, since each probe
 // of a search misses the processor's cache three times, and the trees of a corpus take the same steps again and again.
@@ -20,9 +24,9 @@ type Follower struct {
 }
 
 type step struct {
-	from, depth int32 // depth is 1 more than the branch's, so that 0 is no step
-	token       uint64
-	next        [2]int32
+	token uint64
+	from  int32
+	next  Branch // whose depth is never 0
 }
 
 const (
@@ -40,24 +44,25 @@ func (f *Follower) Start(s *Structure, side Side) error {
 }
 
 // Whole returns the root of the trie.
-func (f *Follower) Whole() Branch { return Branch{To: int32(len(f.Sorted))} }
+func (f *Follower) Whole() Branch { return Branch{To: int32(len(f.Sorted)), Open: true} }
 
 // Follow returns the templates of a branch that go on with a token, in logarithmic time. They must not be complete.
 func (f *Follower) Follow(b Branch, token Token) Branch {
 	key := token.Key()
-	if b.To-b.From < worthRemembering {
+	if key == 0 && !b.Open {
+		return Branch{}
+	} else if b.To-b.From < worthRemembering {
 		return f.search(b, key)
 	}
-	hash := ((uint64(b.From)<<8+uint64(b.Depth))*0x9e3779b97f4a7c15 ^ key) * 0xbf58476d1ce4e5b9
-	known := &f.steps[int(hash>>40)&(len(f.steps)-1)]
-	if known.from != b.From || known.depth != b.Depth+1 || known.token != key {
-		next := f.search(b, key)
-		*known = step{b.From, b.Depth + 1, key, [2]int32{next.From, next.To}}
+	hash := ((uint64(b.From)<<8+uint64(b.Depth))*0x9e3779b97f4a7c15 ^ key>>32) * 0xbf58476d1ce4e5b9
+	known := &f.steps[(int(hash>>40)^int(key&3))&(len(f.steps)-1)] // so a label's hole and its node lie side by side
+	if known.from != b.From || known.next.Depth != b.Depth+1 || known.token != key {
+		*known = step{key, b.From, f.search(b, key)}
 		if f.taken++; f.taken > len(f.steps) && len(f.steps) < maxSteps {
 			f.steps, f.taken = flat.Make[step](4*len(f.steps)), 0
 		}
 	}
-	return Branch{known.next[0], known.next[1], b.Depth + 1}
+	return known.next
 }
 
 func (f *Follower) search(b Branch, key uint64) Branch {
@@ -67,7 +72,19 @@ func (f *Follower) search(b Branch, key uint64) Branch {
 		}
 		return math.MaxUint64
 	})
-	return Branch{b.From + int32(from), b.From + int32(to), b.Depth + 1}
+	return f.branch(b.From+int32(from), b.From+int32(to), b.Depth+1)
+}
+
+// Past returns a branch after a token that all its templates have next.
+func (f *Follower) Past(b Branch) Branch { return f.branch(b.From, b.To, b.Depth+1) }
+
+func (f *Follower) branch(from, to, depth int32) Branch {
+	b := Branch{From: from, To: to, Depth: depth}
+	if from < to {
+		rest := f.s.Pattern(f.PatternIndex, from)[depth:]
+		b.Complete, b.Open = len(rest) == 0, len(rest) > 0 && rest[0].Key() == 0
+	}
+	return b
 }
 
 // RunOf returns which of n sorted items have a key. It takes few probes for a run that is at the start, or short.

@@ -54,7 +54,7 @@ func (t *matcher) descend(b ir.Branch, node int32) {
 	if b.From == b.To {
 		return
 	}
-	if b.Depth > 0 && len(t.m.Pattern(t.index.PatternIndex, b.From)) == int(b.Depth) {
+	if b.Complete {
 		t.matches = append(t.matches, b.From)
 		return
 	}
