@@ -46,6 +46,8 @@ func (b *bench) make(name string) error {
 		return tgl("extract" + aligned(size) + " --compose 1 -o " + name)
 	case "composed.tglc":
 		return tgl("extract" + aligned(size) + " -o " + name)
+	case "shard.part":
+		return tgl("extract" + aligned(10) + " --shard " + parts[2] + "/4 -o " + name)
 	case "table.xrs":
 		return write(func(w *bufio.Writer) error { return writeRuleTable(w, size) })
 	case "table.tgl", "table.tglc":

@@ -47,17 +47,24 @@ func allWorkloads() []workload {
 			workload{name: "query-" + size, line: "decode " + table + ".tglc --input made/query.tree", large: true})
 	}
 	all = append(all, workload{name: "query-10M-cold", line: "decode made/table10M.tglc --input made/query.tree", cold: "made/table10M.tglc", large: true})
+	return append(all, atScale()...)
+}
+
+// atScale names its workloads by how many copies of the corpus they read, and how many their rules were made from.
+func atScale() (all []workload) {
+	add := func(name, line string) { all = append(all, workload{name: "scale-" + name, line: line, large: true}) }
 	for _, copies := range []int{1, 10} {
-		add := func(name, line string) {
-			all = append(all, workload{name: fmt.Sprintf("scale-%s-x%d", name, copies), line: line, large: true})
-		}
-		training := fmt.Sprintf("train made/minimal%[1]d.tglc --sources made/train%[1]d.tree --targets made/train%[1]d.ja --iterations 5 --tolerance 0 -o out.tglc", copies)
-		extraction := "extract" + aligned(copies) + " -o out.tglc"
-		add("extract", extraction)
-		add("extract-1GB", extraction+inOneGB)
-		add("train", training)
-		add("train-1GB", training+inOneGB)
-		add("decode", fmt.Sprintf("decode made/composed%[1]d.tglc --lm made/lm.tglc --input made/test%[1]d.tree", copies))
+		add(fmt.Sprint("extract-x", copies), "extract"+aligned(copies)+" -o out.tglc")
+		add(fmt.Sprint("extract-1GB-x", copies), "extract"+aligned(copies)+" -o out.tglc"+inOneGB)
+	}
+	add("extract-shard-x10", "extract"+aligned(10)+" --shard 1/4 -o out.part"+inOneGB)
+	add("extract-merge-x10", "merge made/shard1.part made/shard2.part made/shard3.part made/shard4.part -o out.tglc"+inOneGB)
+	for _, size := range []struct{ rules, copies int }{{1, 1}, {10, 1}, {10, 10}} {
+		name := fmt.Sprintf("-rules-x%d-input-x%d", size.rules, size.copies)
+		training := fmt.Sprintf("train made/minimal%d.tglc --sources made/train%[2]d.tree --targets made/train%[2]d.ja --iterations 5 --tolerance 0 -o out.tglc", size.rules, size.copies)
+		add("train"+name, training)
+		add("train-1GB"+name, training+inOneGB)
+		add("decode"+name, fmt.Sprintf("decode made/composed%d.tglc --lm made/lm.tglc --input made/test%d.tree", size.rules, size.copies))
 	}
 	return all
 }
