@@ -104,5 +104,9 @@ func (b *bench) row(w workload, runs int) (string, error) {
 		return row + " | | | | |", nil
 	}
 	other, err := b.timePeer(w.peer)
-	return fmt.Sprintf("%s %s | %.3g | %.3g | %.0f | %.1f |", row, w.peer.name, other.seconds, other.cpu, other.peak, min(other.seconds, other.cpu)/own.seconds), err
+	if err != nil {
+		log.Print(err)
+		return row + " " + w.peer.name + " failed | | | | |", nil
+	}
+	return fmt.Sprintf("%s %s | %.3g | %.3g | %.0f | %.1f |", row, w.peer.name, other.seconds, other.cpu, other.peak, min(other.seconds, other.cpu)/own.seconds), nil
 }

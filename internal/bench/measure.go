@@ -88,8 +88,11 @@ func (b *bench) timePeer(p peer) (usage, error) {
 		cmd.Stdin = input
 	}
 	os.RemoveAll(filepath.Join(b.folder, scratch))
-	b.peers[p], err = b.measure(cmd)
-	return b.peers[p], err
+	u, err := b.measure(cmd)
+	if err == nil {
+		b.peers[p] = u
+	}
+	return u, err
 }
 
 // measure leaves what a command prints in the folder's "printed".

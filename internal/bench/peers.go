@@ -11,7 +11,7 @@ import (
 )
 
 // peer is another tool's command for the same work. In it, PEER is the path that the variable TGL_NAME gives:
-// Tiburon's jar or folder of classes, Carmel's and cdec's programs, and the folder in which Travatar was built.
+// Tiburon's jar or class path, Carmel's and cdec's programs, and the folder in which Travatar was built.
 type peer struct{ name, line, input string }
 
 func (p peer) location() string {
