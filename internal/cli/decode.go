@@ -73,7 +73,7 @@ and what no rule can read is passed through.`,
 		if search.Backward = d.backward; search.isGiven(cmd) || forests != "" {
 			d.search = decode.New(d.m, search.Options)
 		}
-		b := batch{d.answer, d.unanswered, func(r corpus.Record) string { return a.cause(d.m, d.oriented(r)) }, path, d.job}
+		b := batch{d.answer, d.unanswered, d.causeOf, path, d.job}
 		if forests != "" {
 			err = d.decodeForests(forests, b)
 		} else {
@@ -105,6 +105,14 @@ func inputKind(m *ir.Machine, backward bool) term.Kind {
 		return m.Sides[ir.Target]
 	}
 	return m.Sides[ir.Source]
+}
+
+func (d *decoder) causeOf(r corpus.Record) string {
+	cause := d.cause(d.m, d.oriented(r))
+	if d.search == nil && len(d.m.FeatureValues) > 0 {
+		cause += "; --pass-through copies what no rule reads"
+	}
+	return cause
 }
 
 func (d *decoder) job() part.Job {

@@ -103,6 +103,8 @@ func (a *app) extract(paths [3]string, o extract.Options, out output) error {
 func (a *app) saveExtracted(m *ir.Machine, someLeftOut bool, out output) error {
 	if m.Written == 0 && someLeftOut {
 		return errors.New("no pair gave a rule, so nothing was written")
+	} else if m.Written == 0 {
+		a.warn(errors.New("no pair gave a rule"))
 	}
 	return a.save(m, out)
 }

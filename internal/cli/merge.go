@@ -3,7 +3,10 @@ package cli
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -81,6 +84,9 @@ func (a *app) merge(set part.Set, out output) error {
 		}
 		return a.saveExtracted(m, set.HasBadLines(), out)
 	case "decode", "score", "align":
+		if a.json && !slices.ContainsFunc(set[0].Arguments, func(arg string) bool { return strings.HasPrefix(arg, "--json") }) {
+			a.warn(errors.New("the lines are as the shards wrote them, so --json goes with the shards"))
+		}
 		return textio.WriteFile(out.path, "", func(w *bufio.Writer) error { return set.Interleave(a.ctx, w) })
 	}
 	return fmt.Errorf("%s is a part of %s, which needs a newer tgl", set[0].Path, set[0].Kind)
@@ -94,8 +100,10 @@ func (a *app) mergeTraining(set part.Set, out output, checkpoint string) error {
 	a.logMerged(merged, out)
 	switch {
 	case merged.Options.SplitsRestarts():
+	case merged.Ended && merged.Iteration == merged.Options.Iterations:
+		a.note("training has ended, at the shards' --iterations of %d", merged.Iteration)
 	case merged.Ended:
-		a.note("training has ended; another round would change nothing")
+		a.note("training has ended, as the likelihood changed by less than the shards' --tolerance")
 	case checkpoint == "" && merged.Iteration < merged.Options.Iterations:
 		a.note("this is update %d of %d; for the rest, give the shards and merge the same --checkpoint, and repeat", merged.Iteration, merged.Options.Iterations)
 	}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -15,14 +16,16 @@ import (
 )
 
 // reportFlag is --report. Without it, the pages gather nothing.
-type reportFlag struct{ path string }
+type reportFlag struct {
+	path    string
+	cmd     *cobra.Command
+	partial []string
+}
 
 // register takes the flags with which a command does not see all its examples.
 func (f *reportFlag) register(cmd *cobra.Command, partial ...string) {
 	cmd.Flags().StringVar(&f.path, "report", "", "also write a web page about the run to this `FILE.html`")
-	for _, other := range partial {
-		cmd.MarkFlagsMutuallyExclusive("report", other)
-	}
+	f.cmd, f.partial = cmd, partial
 }
 
 // check fails before any work is done if the page could not be saved, or would replace another of the command's files.
@@ -30,6 +33,8 @@ func (f *reportFlag) check(others ...string) error {
 	switch extension := textio.Extension(f.path); {
 	case f.path == "":
 		return nil
+	case slices.ContainsFunc(f.partial, f.cmd.Flags().Changed):
+		return usagef("--report needs one process that sees all the examples, so it does not go with --%s", strings.Join(f.partial, ", --"))
 	case extension != ".html" && extension != ".htm":
 		return usagef("--report takes the name of a file that ends in .html")
 	case slices.ContainsFunc(others, func(other string) bool { return samePath(f.path, other) }):

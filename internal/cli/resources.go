@@ -88,11 +88,16 @@ func (r *resources) supervise(hasJobs bool) (ctx context.Context, done func()) {
 		if hasJobs {
 			grace = time.Minute
 		}
-		select {
-		case <-ended:
-			return
-		case <-signals:
-		case <-time.After(grace):
+		// One stop may come as two signals, as from timeout, so only a later one means impatience.
+		for stopped, cutOff, waits := time.Now(), time.After(grace), true; waits; {
+			select {
+			case <-ended:
+				return
+			case <-signals:
+				waits = time.Since(stopped) < 2*time.Second
+			case <-cutOff:
+				waits = false
+			}
 		}
 		textio.RemoveUnfinished()
 		os.Exit(statusOfStop(ctx))

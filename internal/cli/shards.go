@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"os"
 
@@ -67,16 +68,19 @@ func (a *app) checkOutput(o output) error {
 }
 
 func (a *app) checkLinesOutput(path string) error {
-	if !a.shard.IsWhole() && path == textio.Standard && diag.IsTerminal(os.Stdout) {
+	switch {
+	case a.shard.IsWhole():
+		return textio.CheckWritable(path)
+	case path == textio.Standard && diag.IsTerminal(os.Stdout):
 		return usagef("a part is not text: name a file for it with -o")
 	}
-	return textio.CheckWritable(path)
+	return cmp.Or(textio.CheckWritable(path), part.Result.CheckReplaceable(path))
 }
 
 // writePart does a shard's work, which says at its end what job it was of.
 func (a *app) writePart(path string, work func(part.Writer) (part.Job, error)) error {
 	return part.Result.Write(path, func(w part.Writer) (part.Manifest, error) {
 		job, err := work(w)
-		return part.Manifest{Job: job, Shard: a.shard, BadLines: a.failed}, err
+		return part.Manifest{Job: job, Shard: a.shard, Arguments: a.args, BadLines: a.failed}, err
 	})
 }

@@ -196,6 +196,7 @@ func TestSlurmCancelsItsJobsOnInterrupt(t *testing.T) {
 	c := newClusterTest(t)
 	p := c.midway()
 	p.Process.Signal(syscall.SIGINT)
+	p.Process.Signal(syscall.SIGTERM) // a second signal at once must not cut the cancelling off
 	c.wait(p, statusInterrupted)
 	c.until("the cancelling", func() bool { return len(c.tasks("running,pending,completing", "%i")) == 0 })
 	if states := strings.Join(c.tasks("all", "%T"), " "); states != "CANCELLED CANCELLED" || len(c.files("out")) > 0 {

@@ -84,7 +84,7 @@ func (t *training) check(cmd *cobra.Command, specs []string) error {
 	}
 	if t.cache != "" {
 		if t.cache == textio.Standard || samePath(t.cache, out.path) || samePath(t.cache, o.Checkpoint) {
-			return usagef("--cache names a file of its own")
+			return usagef("--cache needs a file of its own, apart from the output and the checkpoint")
 		}
 		if err := textio.CheckWritable(t.cache); err != nil {
 			return err

@@ -27,7 +27,7 @@ func (f Format) Starts(head []byte) bool { return bytes.HasPrefix(head, []byte(f
 
 // CheckReplaceable reports a file that holds something else.
 func (f Format) CheckReplaceable(path string) error {
-	if info, err := os.Stat(path); err != nil || info.Size() == 0 {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 || !info.Mode().IsRegular() || path == textio.Standard {
 		return nil
 	}
 	in, err := textio.Open(path)
@@ -35,7 +35,7 @@ func (f Format) CheckReplaceable(path string) error {
 		return err
 	}
 	defer in.Close()
-	if !f.Starts(in.Head()) {
+	if !f.Starts(in.Head()) && !bytes.HasPrefix(f.magic(), in.Head()) {
 		return fmt.Errorf("%s is not %s, and would be lost; name another file", path, f.what)
 	}
 	return nil
@@ -57,6 +57,8 @@ type Job struct {
 type Manifest struct {
 	Job
 	Shard Shard `json:"shard"`
+	// Arguments are those of the command that wrote a part. They only serve messages.
+	Arguments []string `json:"arguments,omitempty"`
 	// BadLines is set if the shard reported malformed input.
 	BadLines bool `json:"bad_lines"`
 }

@@ -34,7 +34,7 @@ func NewSet(set []*Part) (Set, error) {
 		first := set[0].Manifest
 		first.Shard.Index = p.Shard.Index
 		if difference := p.DifferenceFrom(first); difference != "" {
-			return nil, fmt.Errorf("%s and %s are of different jobs: %s", set[0].Path, p.Path, difference)
+			return nil, fmt.Errorf("%s and %s are of different jobs: %s%s%s", set[0].Path, p.Path, difference, set[0].origin(), p.origin())
 		}
 	}
 	present := make([]*Part, set[0].Shard.Count)
@@ -45,6 +45,13 @@ func NewSet(set []*Part) (Set, error) {
 		present[p.Shard.Index-1] = p
 	}
 	return set, checkPresent(present)
+}
+
+func (p *Part) origin() string {
+	if p.Arguments == nil {
+		return ""
+	}
+	return fmt.Sprintf("\n  %s is from: tgl %s", p.Path, strings.Join(p.Arguments, " "))
 }
 
 func checkPresent(present []*Part) error {

@@ -15,6 +15,18 @@ import (
 
 const itemHead = 16
 
+// forestsJob leaves out the options, but for what they do to the forests: which rules have no weight, and whether those are kept.
+func (t *Trainer) forestsJob() part.Job {
+	job, left := t.job(), fmt.Appendln(nil, t.revives())
+	for p, w := range t.initial {
+		if w.IsZero() {
+			left = binary.AppendUvarint(left, uint64(p))
+		}
+	}
+	job.Options = part.DigestOf(left)
+	return job
+}
+
 // SaveForests writes the forests that have been derived from some data.
 func (t *Trainer) SaveForests(path string, shard part.Shard, data part.Digest, badLines bool) error {
 	t.data = data
@@ -31,7 +43,7 @@ func (t *Trainer) SaveForests(path string, shard part.Shard, data part.Digest, b
 			record = f.Append(record)
 			w.Add(record)
 		}
-		return part.Manifest{Job: t.job(), Shard: shard, BadLines: badLines}, nil
+		return part.Manifest{Job: t.forestsJob(), Shard: shard, BadLines: badLines}, nil
 	})
 }
 
@@ -42,7 +54,7 @@ func (t *Trainer) LoadForests(path string, shard part.Shard, data part.Digest) (
 	if err != nil {
 		return false, err
 	}
-	if difference := file.DifferenceFrom(part.Manifest{Job: t.job(), Shard: shard}); difference != "" {
+	if difference := file.DifferenceFrom(part.Manifest{Job: t.forestsJob(), Shard: shard}); difference != "" {
 		return false, fmt.Errorf("%s and this command are of different jobs: %s; remove it", path, difference)
 	}
 	return file.BadLines, part.Set{file}.Each(func(_ *part.Part, r *part.Reader) error {

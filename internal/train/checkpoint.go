@@ -32,6 +32,11 @@ type progress struct {
 	Counts  []float64 // summed after burn-in
 }
 
+// beats prefers the more likely run, and of equals the first.
+func (p progress) beats(other progress) bool {
+	return p.LogProb > other.LogProb || p.LogProb == other.LogProb && p.Restart < other.Restart
+}
+
 func (p progress) step() Step { return Step{p.Restart, p.Iteration, p.LogProb} }
 
 // addRuns writes the runs, and then the weights of each as they lie in memory.
@@ -81,6 +86,8 @@ type checkpoints struct {
 	manifest func() part.Manifest
 	warn     func(error)
 	shared   bool // by several runs
+	// resume is false if the runs start again. What an earlier process saved of the same job then stays until they have got further.
+	resume bool
 
 	mutex sync.Mutex
 	runs  map[int]progress // by restart
@@ -96,15 +103,20 @@ func (t *Trainer) openCheckpoints(shard part.Shard, resume bool) (*checkpoints, 
 		return nil, nil
 	}
 	manifest := func() part.Manifest { return part.Manifest{Job: t.job(), Shard: shard} }
-	c := &checkpoints{path: t.Checkpoint, manifest: manifest, warn: t.warn, shared: t.Restarts > 0, runs: map[int]progress{}, due: map[int]time.Time{}}
-	if err := part.Checkpoint.CheckReplaceable(c.path); err != nil || !resume {
+	c := &checkpoints{path: t.Checkpoint, manifest: manifest, warn: t.warn, shared: t.Restarts > 0, resume: resume, runs: map[int]progress{}, due: map[int]time.Time{}}
+	if err := part.Checkpoint.CheckReplaceable(c.path); err != nil {
 		return c, err
 	}
 	if _, err := os.Stat(c.path); errors.Is(err, fs.ErrNotExist) {
 		return c, nil
 	}
-	if err := c.read(len(t.initial)); err != nil {
+	switch err := c.read(len(t.initial)); {
+	case err != nil && resume:
 		return nil, fmt.Errorf("cannot resume: %w", err)
+	case err != nil:
+		clear(c.runs)
+	case !resume:
+		t.warn(fmt.Errorf("training starts again, though --resume would go on from %s", c.path))
 	}
 	return c, nil
 }
@@ -133,8 +145,10 @@ func (c *checkpoints) of(restart int) progress {
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	p := c.runs[restart]
-	if p.Restart, c.due[restart] = restart, time.Now().Add(leastInterval); c.shared {
+	p, saved := c.runs[restart]
+	if c.due[restart] = time.Now().Add(leastInterval); !saved || !c.resume {
+		return progress{Restart: restart}
+	} else if c.shared {
 		p.weights = slices.Clone(p.weights)
 	}
 	return p
@@ -153,6 +167,10 @@ func (c *checkpoints) offer(restart int, now func() progress) {
 	}
 	c.manifest()
 	began, p := time.Now(), now()
+	if earlier := c.runs[restart]; earlier.Ended || earlier.Iteration > p.Iteration {
+		c.due[restart] = time.Now().Add(leastInterval)
+		return
+	}
 	if c.shared { // another run may write it, while this one has gone on
 		p.weights = slices.Clone(p.weights)
 	}
@@ -164,7 +182,7 @@ func (c *checkpoints) offer(restart int, now func() progress) {
 }
 
 // end notes a run's result, for the next write.
-func (c *checkpoints) end(result progress, chosen int) {
+func (c *checkpoints) end(result, best progress) {
 	if c == nil {
 		return
 	}
@@ -172,7 +190,7 @@ func (c *checkpoints) end(result progress, chosen int) {
 	defer c.mutex.Unlock()
 	c.runs[result.Restart] = result
 	for other, p := range c.runs {
-		if p.Ended && other != chosen && result.weights != nil && c.runs[chosen].weights != nil {
+		if p.Ended && best.weights != nil && best.beats(p) {
 			p.weights = nil
 			c.runs[other] = p
 		}

@@ -90,3 +90,23 @@ func TestAStoredCheckpointStillResumes(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestStartingAgainDoesNotLoseACheckpoint(t *testing.T) {
+	t.Parallel()
+	m, examples := coins()
+	o := Defaults()
+	o.Tolerance, o.Checkpoint = 0, filepath.Join(t.TempDir(), "c")
+	for _, stop := range []int{9, 2} {
+		ctx, cancel := context.WithCancel(t.Context())
+		o.Iterated = func(s Step) {
+			if s.Iteration == stop-1 {
+				time.Sleep(250 * time.Millisecond) // so that a checkpoint is due
+			} else if s.Iteration == stop {
+				cancel()
+			}
+		}
+		if _, err := Train(ctx, m, examples, o); err == nil || RoundIn(o.Checkpoint) < 9 {
+			t.Fatalf("stopped at %d: %v, and the checkpoint is of iteration %d", stop, err, RoundIn(o.Checkpoint))
+		}
+	}
+}

@@ -41,11 +41,15 @@ func (d deriver) forestOf(ctx context.Context, r corpus.Record) (*forest.Packed,
 	return packed, nil
 }
 
+func (t *Trainer) revives() bool {
+	return !t.Method.isBayesian() && slices.Max(append([]float64{0}, t.Priors...)) > 0 && slices.ContainsFunc(t.initial, weight.W.IsZero)
+}
+
 // Derive builds and keeps the forests of some records, and holds only a few records at a time. Each is
 // shown in order, with what went wrong, if anything. It is then left out, unless that returns an error.
 func (t *Trainer) Derive(ctx context.Context, records iter.Seq[corpus.Record], show func(corpus.Record, error) error) error {
 	m, derivers := t.m.WithParameters(t.initial), make([]deriver, t.threads())
-	revive := !t.Method.isBayesian() && slices.Max(append([]float64{0}, t.Priors...)) > 0 && slices.ContainsFunc(t.initial, weight.W.IsZero)
+	revive := t.revives()
 	for thread := range derivers {
 		if derivers[thread] = (deriver{restrict.New(m)}); revive {
 			derivers[thread] = append(derivers[thread], restrict.New(m))

@@ -79,9 +79,8 @@ func (t *Trainer) report(step Step) {
 	}
 }
 
-// consider keeps the most likely run, and of equals the first.
 func (t *Trainer) consider(p progress) {
-	if !t.best.Ended || p.LogProb > t.best.LogProb || p.LogProb == t.best.LogProb && p.Restart < t.best.Restart {
+	if !t.best.Ended || p.beats(t.best) {
 		t.best = p
 	}
 }
@@ -92,7 +91,7 @@ func (t *Trainer) end(p progress) {
 	defer t.mutex.Unlock()
 	if p.Ended {
 		t.consider(p)
-		t.saved.end(p, t.best.Restart)
+		t.saved.end(p, t.best)
 	}
 	for t.ended[p.Restart] = true; t.ended[t.reported]; {
 		t.reported++

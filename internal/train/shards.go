@@ -220,10 +220,14 @@ func (t *Trainer) update(p progress, s *sums, job part.Job) (err error) {
 	if !p.Ended {
 		t.advance(&p, s, t.updater(t.newNormalizer()))
 	}
+	round := job.Iteration
 	job.Iteration, job.Weights = 0, part.Digest{}
 	t.best, t.job = p, func() part.Job { return job }
-	if t.saved, err = t.openCheckpoints(part.Shard{}, false); t.saved == nil || err != nil {
+	if t.saved, err = t.openCheckpoints(part.Shard{}, true); t.saved == nil || err != nil {
 		return err
+	}
+	if reached := t.saved.of(0).Iteration; reached > round+1 { // one more is these very parts, merged before
+		return fmt.Errorf("%s has reached iteration %d, and the parts are of iteration %d; give the shards the same --checkpoint", t.Checkpoint, reached, round)
 	}
 	return t.saved.save(p)
 }
