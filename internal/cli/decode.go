@@ -109,7 +109,7 @@ func inputKind(m *ir.Machine, backward bool) term.Kind {
 
 func (d *decoder) causeOf(r corpus.Record) string {
 	cause := d.cause(d.m, d.oriented(r))
-	if d.search == nil && len(d.m.FeatureValues) > 0 {
+	if d.search == nil && decode.IsTable(d.m) {
 		cause += "; --pass-through copies what no rule reads"
 	}
 	return cause

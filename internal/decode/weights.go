@@ -55,12 +55,15 @@ func featuresOf(m *ir.Machine) (names []string) {
 	return slices.Compact(names)
 }
 
+// IsTable reports whether a machine has the features of extracted rules.
+func IsTable(m *ir.Machine) bool { return slices.Contains(featuresOf(m), ir.ForwardFeature) }
+
 // Completed adds what goes without saying. The rules' own weights count in full, unless a feature
 // already stands for them. Nil weights give a table the customary ones, and else the product of rules and language model.
 func (ws Weights) Completed(m *ir.Machine) Weights {
-	all, isTable := Weights{parseFeature: 1}, slices.Contains(featuresOf(m), ir.ForwardFeature)
+	all := Weights{parseFeature: 1}
 	switch {
-	case !isTable:
+	case !IsTable(m):
 		if all[ir.LogWeightFeature] = 1; ws == nil {
 			all[modelFeature] = math.Ln10
 		}
