@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -165,12 +166,12 @@ func (d *driver) script(flags []string) (string, error) {
 	return fmt.Sprintf("cd %s && exec %s", slurm.Quote(folder), strings.Join(append(words, flags...), " ")), errors.Join(err, lost)
 }
 
-var message = regexp.MustCompile(`(?m)^.+\n?(?:^ .*\n?)*`)
+var message = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?m)^.+\n?(?:^ .*\n?)*`) })
 
 // relay prints each message of a log that no other shard has printed.
 func (d *driver) relay(log string) {
 	text, _ := os.ReadFile(log) // a task that never started has none
-	for _, m := range message.FindAllString(string(text), -1) {
+	for _, m := range message().FindAllString(string(text), -1) {
 		if !d.relayed[m] {
 			d.relayed[m] = true
 			fmt.Fprintln(os.Stderr, strings.TrimSuffix(m, "\n"))

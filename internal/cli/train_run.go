@@ -75,14 +75,13 @@ func (t *training) here(space *spill.Space) error {
 	if err != nil {
 		return err
 	}
-	data, err := t.derive(trainer, wipe)
-	if err != nil {
+	if err := t.derive(trainer, wipe); err != nil {
 		return err
 	}
 	if !t.shard.IsWhole() {
-		return t.writePart(t.out.path, func(w part.Writer) (part.Job, error) { return trainer.WritePart(t.ctx, w, t.shard, data, !t.isTask) })
+		return t.writePart(t.out.path, func(w part.Writer) (part.Job, error) { return trainer.WritePart(t.ctx, w, t.shard, !t.isTask) })
 	}
-	outcome, err := trainer.Fit(t.ctx, data)
+	outcome, err := trainer.Fit(t.ctx)
 	if wipe(); err != nil {
 		return err
 	}
@@ -92,8 +91,8 @@ func (t *training) here(space *spill.Space) error {
 	return t.page.write(t.app, t.m, t.o, outcome)
 }
 
-// derive gives the trainer its forests, and returns the digest of the data. It reports and leaves out what is malformed.
-func (t *training) derive(trainer *train.Trainer, wipe func()) (data part.Digest, err error) {
+// derive gives the trainer its forests and the digest of the data. It reports and leaves out what is malformed.
+func (t *training) derive(trainer *train.Trainer, wipe func()) error {
 	var own part.Shard
 	if t.countsOnly() {
 		own = t.shard
@@ -102,7 +101,7 @@ func (t *training) derive(trainer *train.Trainer, wipe func()) (data part.Digest
 	cached := err == nil && info.Size() > 0
 	file, err := t.openExamples(t.m, &t.data, func(example int) bool { return !cached && own.Owns(example) })
 	if err != nil {
-		return data, err
+		return err
 	}
 	defer file.Close()
 	if err := trainer.Derive(t.ctx, file.All(), func(r corpus.Record, err error) error {
@@ -114,18 +113,18 @@ func (t *training) derive(trainer *train.Trainer, wipe func()) (data part.Digest
 		}
 		return t.showDerived(r, err)
 	}); err != nil {
-		return data, err
+		return err
 	}
-	switch data = file.Digest(); {
+	switch trainer.Data = file.Digest(); {
 	case file.Err() != nil || t.cache == "":
-		return data, file.Err()
+		return file.Err()
 	case !cached:
-		return data, trainer.SaveForests(t.cache, own, data, t.failed)
+		return trainer.SaveForests(t.cache, own, t.failed)
 	}
-	if t.failed, err = trainer.LoadForests(t.cache, own, data); t.failed && !t.isTask {
+	if t.failed, err = trainer.LoadForests(t.cache, own); t.failed && !t.isTask {
 		t.report(fmt.Errorf("the data had malformed lines when %s was made, which are left out", t.cache))
 	}
-	return data, err
+	return err
 }
 
 func (t *training) showDerived(r corpus.Record, err error) error {
@@ -147,10 +146,10 @@ func (t *training) showDerived(r corpus.Record, err error) error {
 // onCluster makes one step of all the restarts, or else a step of each iteration.
 func (t *training) onCluster(d *driver) error {
 	checkpoint, o := filepath.Join(d.Folder, keptFiles+".checkpoint"), train.Options{Warn: t.warn}
-	for {
+	for round := train.RoundIn(checkpoint); ; round++ {
 		step, flags := wholeStep, []string{"--resume", "--checkpoint=" + d.ownFile(keptFiles, ".checkpoint")}
 		if !t.o.SplitsRestarts() {
-			step, o.Checkpoint = roundStep+strconv.Itoa(train.RoundIn(checkpoint)), checkpoint
+			step, o.Checkpoint = roundStep+strconv.Itoa(round), checkpoint
 			flags = []string{"--checkpoint=" + slurm.Quote(checkpoint), "--cache=" + d.ownFile(keptFiles, ".forests")}
 		}
 		set, err := d.run(step, flags...)

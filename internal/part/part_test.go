@@ -32,7 +32,7 @@ func TestRecordsAndStreamsReadBack(t *testing.T) {
 	if err != nil || set[0].Data != DigestOf("data") {
 		t.Fatal(set, err)
 	}
-	if err := set.Each(func(_ *Part, r *Reader) error {
+	if err := set.Each(func(r *Reader) error {
 		for _, want := range []string{"one", ""} {
 			if record, more := r.Next(); !more || string(record) != want {
 				t.Errorf("%q, want %q", record, want)

@@ -90,14 +90,19 @@ func (s Set) Read(read func([]*Reader) error) error {
 	return err
 }
 
-// Each opens one part after another for a function.
-func (s Set) Each(read func(*Part, *Reader) error) error {
-	for i, p := range s {
-		if err := s[i : i+1].Read(func(r []*Reader) error { return read(p, r[0]) }); err != nil {
+// Each reads one part after another.
+func (s Set) Each(read func(*Reader) error) error {
+	for _, p := range s {
+		if err := p.Read(read); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// Read opens one file for a function, as Set.Read does several.
+func (p *Part) Read(read func(*Reader) error) error {
+	return Set{p}.Read(func(r []*Reader) error { return read(r[0]) })
 }
 
 // HasBadLines reports whether any shard met malformed input.

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -47,12 +48,12 @@ func CheckInstalled() error {
 	return nil
 }
 
-var arrayLimits = regexp.MustCompile(`(?i)(?:MaxArraySize *|max_array_tasks)= *(\d+)`)
+var arrayLimits = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?i)(?:MaxArraySize *|max_array_tasks)= *(\d+)`) })
 
 // arraySize returns how many indexes, from 0, an array may use.
 func arraySize(config string) int {
 	size := 1001
-	for i, match := range arrayLimits.FindAllStringSubmatch(config, -1) {
+	for i, match := range arrayLimits().FindAllStringSubmatch(config, -1) {
 		if n, _ := strconv.Atoi(match[1]); i == 0 || n < size {
 			size = n
 		}

@@ -27,9 +27,8 @@ func (t *Trainer) forestsJob() part.Job {
 	return job
 }
 
-// SaveForests writes the forests that have been derived from some data.
-func (t *Trainer) SaveForests(path string, shard part.Shard, data part.Digest, badLines bool) error {
-	t.data = data
+// SaveForests writes the forests that have been derived.
+func (t *Trainer) SaveForests(path string, shard part.Shard, badLines bool) error {
 	return part.Forests.Write(path, func(w part.Writer) (part.Manifest, error) {
 		var l loader
 		var record []byte
@@ -48,8 +47,7 @@ func (t *Trainer) SaveForests(path string, shard part.Shard, data part.Digest, b
 }
 
 // LoadForests takes the place of Derive. It reports whether the data had malformed lines.
-func (t *Trainer) LoadForests(path string, shard part.Shard, data part.Digest) (badLines bool, err error) {
-	t.data = data
+func (t *Trainer) LoadForests(path string, shard part.Shard) (badLines bool, err error) {
 	file, err := part.Forests.Open(path)
 	if err != nil {
 		return false, err
@@ -57,7 +55,7 @@ func (t *Trainer) LoadForests(path string, shard part.Shard, data part.Digest) (
 	if difference := file.DifferenceFrom(part.Manifest{Job: t.forestsJob(), Shard: shard}); difference != "" {
 		return false, fmt.Errorf("%s and this command are of different jobs: %s; remove it", path, difference)
 	}
-	return file.BadLines, part.Set{file}.Each(func(_ *part.Part, r *part.Reader) error {
+	return file.BadLines, file.Read(func(r *part.Reader) error {
 		for record, more := r.Next(); more; record, more = r.Next() {
 			le, f := binary.LittleEndian, new(forest.Packed)
 			f.View(slices.Clone(record[itemHead:]))

@@ -129,7 +129,7 @@ func (c *checkpoints) read(parameters int) error {
 	if difference := file.DifferenceFrom(c.manifest()); difference != "" {
 		return fmt.Errorf("%s and this command are of different jobs: %s", c.path, difference)
 	}
-	return part.Set{file}.Each(func(_ *part.Part, r *part.Reader) error {
+	return file.Read(func(r *part.Reader) error {
 		runs, err := readRuns(r, parameters)
 		for _, p := range runs {
 			c.runs[p.Restart] = p
@@ -165,7 +165,7 @@ func (c *checkpoints) offer(restart int, now func() progress) {
 	if time.Now().Before(c.due[restart]) {
 		return
 	}
-	c.manifest()
+	c.manifest() // its digest is made once, and is no part of the time to save
 	began, p := time.Now(), now()
 	if earlier := c.runs[restart]; earlier.Ended || earlier.Iteration > p.Iteration {
 		c.due[restart] = time.Now().Add(leastInterval)

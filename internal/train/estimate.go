@@ -102,13 +102,14 @@ func (e *estimator) count(ctx context.Context, w *worker, f *forest.Packed, want
 	if w.counts = w.counts[:0]; wanted == noCounts {
 		return w.expecter.Expect(ctx, f, &e.table, nil)
 	}
-	if w.counts = flat.Zeroed(w.counts, len(f.Labels)); wanted == bestCounts {
+	if w.counts = flat.Sized(w.counts, len(f.Labels)); wanted == bestCounts {
 		return e.countBest(ctx, w, f)
 	}
 	return w.expecter.Expect(ctx, f, &e.table, w.counts)
 }
 
 func (e *estimator) countBest(ctx context.Context, w *worker, f *forest.Packed) (weight.W, error) {
+	clear(w.counts)
 	f.Unpack(&w.unpacked)
 	w.costs = forest.Gather(w.costs, f.Labels, e.costs, 0)
 	if err := w.ranker.Start(ctx, &w.unpacked, w.costs, forest.Order{Compare: restrict.CompareParameters(e.m)}); err != nil {

@@ -44,8 +44,7 @@ type shareOfCounts struct {
 }
 
 // WritePart does a shard's work on the forests that it has derived. The machine may be left to Merge's caller.
-func (t *Trainer) WritePart(ctx context.Context, w part.Writer, shard part.Shard, data part.Digest, withMachine bool) (part.Job, error) {
-	t.data = data
+func (t *Trainer) WritePart(ctx context.Context, w part.Writer, shard part.Shard, withMachine bool) (part.Job, error) {
 	settings := t.Options
 	settings.Threads, settings.Checkpoint, settings.Resume = 0, "", false
 	if err := cmp.Or(part.AddValue(w, settings), w.AddStream(func(out *bufio.Writer) error {
@@ -143,12 +142,12 @@ func Merge(set part.Set, m *ir.Machine, o Options) (Merged, error) {
 	var from progress
 	var steps []Step
 	examples := 0
-	err := set.Each(func(p *part.Part, r *part.Reader) error {
+	err := set.Each(func(r *part.Reader) error {
 		settings, err := part.ReadValue[Options](r)
 		if err == nil {
 			err = r.Stream(func(in *bufio.Reader) (err error) {
 				if m == nil {
-					m, err = readMachine(p.Path, in)
+					m, err = readMachine(r.Path, in)
 				}
 				return err
 			})
@@ -172,7 +171,7 @@ func Merge(set part.Set, m *ir.Machine, o Options) (Merged, error) {
 			steps = append(steps, more...)
 			return err
 		}
-		if p == set[0] && len(runs) == 1 {
+		if r.Part == set[0] && len(runs) == 1 {
 			from, s.counts = runs[0], make([]weight.Tally, len(t.initial))
 		}
 		share, err := part.ReadValue[shareOfCounts](r)
@@ -235,7 +234,7 @@ func (t *Trainer) update(p progress, s *sums, job part.Job) (err error) {
 // RoundIn returns the iteration that the next round of shards makes from a checkpoint, or 0 if there is none.
 func RoundIn(checkpoint string) (round int) {
 	if file, err := part.Checkpoint.Open(checkpoint); err == nil {
-		_ = part.Set{file}.Each(func(_ *part.Part, r *part.Reader) error { // the shards report a bad file
+		_ = file.Read(func(r *part.Reader) error { // the shards report a bad file
 			if runs, _ := part.ReadValue[[]progress](r); len(runs) > 0 {
 				round = runs[0].Iteration
 			}

@@ -98,12 +98,12 @@ func TestForestsOnDiskGiveTheSameBits(t *testing.T) {
 			spilled++
 		}
 		if cache := filepath.Join(t.TempDir(), "cache"); rng.IntN(2) == 0 {
-			check(t, trainer.SaveForests(cache, part.Shard{}, part.Digest{}, false))
+			check(t, trainer.SaveForests(cache, part.Shard{}, false))
 			trainer = derived(t, m, nil, o, part.Shard{}, rng.IntN(2)*5000)
-			_, err := trainer.LoadForests(cache, part.Shard{}, part.Digest{})
+			_, err := trainer.LoadForests(cache, part.Shard{})
 			check(t, err)
 		}
-		outcome, err := trainer.Fit(t.Context(), part.Digest{})
+		outcome, err := trainer.Fit(t.Context())
 		check(t, err)
 		return steps, outcome, true
 	})
@@ -131,7 +131,7 @@ func TestShardsGiveTheSameBits(t *testing.T) {
 					own = part.Shard{}
 				}
 				check(t, part.Result.Write(paths[i], func(w part.Writer) (part.Manifest, error) {
-					job, err := derived(t, m, examples, o, own, 0).WritePart(t.Context(), w, shard, part.Digest{}, true)
+					job, err := derived(t, m, examples, o, own, 0).WritePart(t.Context(), w, shard, true)
 					return part.Manifest{Job: job, Shard: shard}, err
 				}))
 			}

@@ -63,8 +63,10 @@ type Trainer struct {
 	dirichlet *dirichlet // for the Bayesian methods
 	initial   []weight.W
 
-	data  part.Digest
-	job   func() part.Job // once the data is known
+	// Data is what checkpoints, parts and caches know the examples by. Set it once they have been read.
+	Data part.Digest
+
+	job   func() part.Job
 	saved *checkpoints
 
 	// Runs end in any order, but are reported in theirs.
@@ -83,7 +85,7 @@ func New(m *ir.Machine, space *spill.Space, o Options) (*Trainer, error) {
 		return nil, err
 	}
 	t := &Trainer{Options: o, store: newStore(space), m: m, groups: newGroups(m, o.Normalize), held: map[int][]Step{}, ended: map[int]bool{}}
-	t.job = sync.OnceValue(func() part.Job { return jobOf(m, t.data, o) })
+	t.job = sync.OnceValue(func() part.Job { return jobOf(m, t.Data, o) })
 	if t.initial = t.newNormalizer().initial(m.Parameters()); o.Method.isBayesian() {
 		t.dirichlet, err = newDirichlet(m, t.groups, t.initial, o)
 	}
@@ -112,7 +114,7 @@ func Train(ctx context.Context, m *ir.Machine, examples []term.Example, o Option
 	}); err != nil {
 		return Outcome{}, err
 	}
-	return t.Fit(ctx, part.Digest{})
+	return t.Fit(ctx)
 }
 
 // OnForests trains from even weights, on forests whose labels are m's rules.
@@ -129,12 +131,11 @@ func OnForests(ctx context.Context, m *ir.Machine, space *spill.Space, o Options
 	}), t.flush()); err != nil {
 		return Outcome{}, err
 	}
-	return t.Fit(ctx, part.Digest{})
+	return t.Fit(ctx)
 }
 
-// Fit trains on the forests that have been derived. A checkpoint knows its data by the digest.
-func (t *Trainer) Fit(ctx context.Context, data part.Digest) (Outcome, error) {
-	t.data = data
+// Fit trains on the forests that have been derived.
+func (t *Trainer) Fit(ctx context.Context) (Outcome, error) {
 	if err := t.runAll(ctx, part.Shard{}); err != nil {
 		return Outcome{}, err
 	}
